@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/linklab/lte/channel_sample.h>
+#include <gnuradio/linklab/lte/search.h>
+#include <gnuradio/linklab/lte/tracker.h>
+
+namespace gr::linklab::lte {
+
+class GainEstimator;
+
+/// Something that happened to the lock.
+struct Event {
+    std::string type; ///< cell, track (once a second), loss, gap, no-cell or no-signal
+    double time;      ///< seconds of input
+    size_t sample;    ///< the index in Output::samples that it comes with
+    Cell cell;        ///< for cell, track and loss
+    unsigned downlink_subframes = 0; ///< for track
+    double gap_s = 0;                ///< for gap
+    std::string reason;              ///< for loss
+};
+
+struct Output {
+    std::vector<ChannelSample> samples;
+    std::vector<cf> estimates; ///< estimates_length() for each sample, if they were asked for
+    std::vector<Event> events;
+};
+
+/// Room for one symbol's estimates at this rate: two ports on the widest cell it could hold. Each
+/// port has half, of which it fills the first 2 * n_rb.
+LINKLAB_API size_t estimates_length(double sample_rate);
+
+/// The whole LTE receiver: searches, tracks the strongest cell, and finds it again when it is
+/// lost. Its output does not depend on how the input is cut.
+class LINKLAB_API FrontEnd {
+public:
+    FrontEnd(double sample_rate, const SearchOptions& options, bool use_data = true);
+    ~FrontEnd();
+
+    void keep_estimates(bool keep) { d_keep_estimates = keep; }
+
+    void process(const cf* samples, size_t count, Output& output);
+
+    /// Accounts for samples that never arrived.
+    void skip(int64_t count, Output& output);
+
+    /// Searches whatever is left of an input that has ended.
+    void finish(Output& output);
+
+    /// Samples so far, lost ones included.
+    int64_t position() const { return d_position; }
+
+private:
+    size_t track(const cf* samples, size_t count, Output& output);
+    size_t gather(const cf* samples, size_t count, Output& output);
+    void acquire(Output& output);
+    void lose(const std::string& reason, Output& output);
+    Event& report(const std::string& type, Output& output);
+    void mark_time(Output& output);
+    int64_t samples_in(double seconds) const;
+
+    double d_rate;
+    SearchOptions d_options;
+    bool d_use_data, d_keep_estimates = false;
+    std::unique_ptr<Tracker> d_tracker;
+    std::unique_ptr<GainEstimator> d_gains;
+    std::vector<cf> d_gathered;
+    Cell d_last_cell;
+    bool d_had_cell = false;
+    int64_t d_position = 0, d_next_search = 0, d_next_report = 0, d_searches = 0;
+    double d_latest_time = 0;
+};
+
+} // namespace gr::linklab::lte
