@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The paper's chain: the power of port 0's channel estimate (its equation 2), a filter against the
+// natural Doppler, non-coherent FSK detection, the largest Barker peak in a frame's time, soft
+// Viterbi decoding, and the CRC.
+#include "ambc/detector.h"
+#include "dsp/math.h"
+
+#include <gnuradio/linklab/dsp/fsk_demodulator.h>
+#include <gnuradio/linklab/dsp/preamble_correlator.h>
+#include <gnuradio/linklab/fec/convolutional.h>
+#include <gnuradio/linklab/fec/crc.h>
+
+namespace gr::linklab::ambc {
+namespace {
+
+constexpr double kGridRate = 10e3; // the uneven pilots go to their nearest points on this grid
+constexpr int kSamplesPerSymbol = 20;
+constexpr size_t kMeanMemory = 64;     // 10 Hz
+constexpr float kMetricDecay = 0.997f; // holds a peak long enough to be seen
+constexpr size_t kHistory = 8192;
+// With no CRC, only the preamble tells a frame from noise.
+constexpr float kThreshold = 0.5, kUncodedThreshold = 0.8;
+// Viterbi decoding of noise finds an Es/N0 of 0 dB or so in it.
+constexpr double kLeastSnrDb = 1.5, kLeastUncodedSnrDb = 5;
+
+dsp::PreambleCorrelator::Options correlator_options(Framing framing)
+{
+    dsp::PreambleCorrelator::Options options;
+    for (int i = 0; i < kPreambleSymbols; ++i)
+        options.sequence.push_back(framing.preamble(i));
+    options.samples_per_symbol = kSamplesPerSymbol;
+    options.payload_symbols = framing.symbols() - kPreambleSymbols;
+    options.threshold = framing.coded ? kThreshold : kUncodedThreshold;
+    return options;
+}
+
+class PaperDetector : public Detector {
+public:
+    PaperDetector(Framing framing, double start_s)
+        : d_framing(framing), d_start_s(start_s), d_correlator(correlator_options(framing)),
+          d_tones(kHistory)
+    {
+    }
+
+    void push(const lte::ChannelSample& sample, std::vector<Frame>& frames) override
+    {
+        for (const auto point = std::llround((sample.time - d_start_s) * kGridRate);
+             d_point < point; ++d_point) {
+            if (const auto tones = d_fsk.push(d_value))
+                detect(*tones, frames);
+            d_value = 0;
+        }
+        if (sample.power > 0) {
+            d_mean += (sample.power - d_mean) * mean_step(++d_samples, kMeanMemory);
+            d_value += sample.power / d_mean - 1;
+        }
+    }
+
+private:
+    void detect(dsp::FskDemodulator::Tones tones, std::vector<Frame>& frames)
+    {
+        d_tones[d_outputs++ % kHistory] = tones;
+        const auto found = d_correlator.push(tones[1] - tones[0]);
+        sync_metric =
+            std::max(kMetricDecay * sync_metric,
+                     d_correlator.score() / (d_framing.coded ? kThreshold : kUncodedThreshold));
+        if (!found)
+            return;
+
+        Frame frame;
+        frame.time = d_start_s + (found->offset + 1) * kSymbolS / kSamplesPerSymbol - kSymbolS;
+        for (int n = 0; n < d_framing.symbols(); ++n)
+            frame.symbols.push_back(symbol(found->offset, n)[1] > symbol(found->offset, n)[0]);
+        std::vector<uint8_t> decided = frame.symbols,
+                             message(&decided[kPreambleSymbols], &*decided.end());
+        if (d_framing.coded) {
+            fec::decode(found->payload.data(), kMessageBits, false, message.data());
+            fec::encode(message.data(), kMessageBits, false, &decided[kPreambleSymbols]);
+        }
+        frame.payload = pack(message.data());
+        frame.valid = !d_framing.coded || fec::crc16(message.data(), kMessageBits) == 0;
+        frame.snr_db = snr_db(found->offset, decided);
+        if (frame.snr_db > (d_framing.coded ? kLeastSnrDb : kLeastUncodedSnrDb))
+            frames.push_back(std::move(frame));
+    }
+
+    const dsp::FskDemodulator::Tones& symbol(int64_t offset, int n) const
+    {
+        return d_tones[(offset + n * kSamplesPerSymbol) % kHistory];
+    }
+
+    /// From the weaker of the two tones, so that a spur on one is not taken for a frame of zeros.
+    double snr_db(int64_t offset, const std::vector<uint8_t>& decided) const
+    {
+        double energy[2][2] = {}, count[2] = {1e-9, 1e-9}; // by tone, then by the bit sent
+        for (size_t n = 0; n < decided.size(); ++n) {
+            const int bit = n < kPreambleSymbols ? d_framing.preamble(n) : decided[n];
+            ++count[bit];
+            for (int tone = 0; tone < 2; ++tone)
+                energy[tone][bit] += std::pow(symbol(offset, n)[tone], 2);
+        }
+        const auto ratio = [&](int tone) {
+            return energy[tone][tone] / count[tone] /
+                       (energy[tone][1 - tone] / count[1 - tone] + 1e-30) -
+                   1;
+        };
+        const double weaker = std::min(ratio(0), ratio(1));
+        return to_db(std::min((ratio(0) + ratio(1)) / 2, 2 * weaker) / kFundamentalShare);
+    }
+
+    Framing d_framing;
+    double d_start_s;
+    dsp::FskDemodulator d_fsk{kGridRate, kTonesHz[0], kTonesHz[1], kSymbolS, kSamplesPerSymbol};
+    dsp::PreambleCorrelator d_correlator;
+    std::vector<dsp::FskDemodulator::Tones> d_tones;
+    int64_t d_point = 0;
+    size_t d_outputs = 0, d_samples = 0;
+    float d_value = 0, d_mean = 0;
+};
+
+} // namespace
+
+std::unique_ptr<Detector> make_paper_detector(Framing framing, double start_s)
+{
+    return std::make_unique<PaperDetector>(framing, start_s);
+}
+
+} // namespace gr::linklab::ambc

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ambc/window.h"
+
+namespace gr::linklab::ambc {
+
+Window::Window(const History& history, Framing framing, double earliest_start_s, double first_end_s,
+               double last_end_s)
+    : history(history), framing(framing), d_running(history.tracks.size())
+{
+    const auto wanted =
+        2 * static_cast<int64_t>(std::floor((first_end_s - kWindowS) / kCommonPeriodS));
+    const int64_t first = std::max(wanted, history.first_bin);
+    origin_s = first * kBinS;
+    earliest_start = earliest_start_s - origin_s;
+    first_end = first_end_s - origin_s;
+    last_end = last_end_s - origin_s;
+
+    for (size_t track = 0; track < d_running.size(); ++track) {
+        const auto& bins = history.tracks[track].bins;
+        RunningSums total{};
+        d_running[track].reserve(bins.size() + 1);
+        d_running[track].push_back(total);
+        for (size_t i = first - history.first_bin; i < bins.size(); ++i) {
+            total.sums += bins[i];
+            total.weight += bins[i].weight;
+            d_running[track].push_back(total);
+        }
+    }
+}
+
+bool Window::open(double start, double end) const
+{
+    // Searches overlap, since each has its own estimate of a frame's end.
+    return start >= earliest_start && end >= first_end - 2 * kSymbolS;
+}
+
+double Window::pilot_share(double from, double to) const
+{
+    double pilots = 0, all = 1e-30;
+    const size_t end = history.index_at(origin_s + to);
+    for (size_t i = history.index_at(origin_s + from); i < end; ++i) {
+        pilots += history.pilot_weights[i];
+        all += history.tracks[0].samples[i].weight;
+    }
+    return pilots / all;
+}
+
+} // namespace gr::linklab::ambc
