@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+add_library(gnuradio-linklab SHARED ${sources})
+target_include_directories(gnuradio-linklab
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
+    PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(gnuradio-linklab
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE gnuradio::gnuradio-fft hwy::hwy PkgConfig::FFTW)
+# These let loops over complex numbers become vector code. NaN and infinity keep their meaning.
+target_compile_options(gnuradio-linklab PRIVATE
+    -fopenmp-simd -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+set_target_properties(gnuradio-linklab PROPERTIES
+    DEFINE_SYMBOL gnuradio_linklab_EXPORTS VERSION ${PROJECT_VERSION} SOVERSION 0)
+install(TARGETS gnuradio-linklab LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

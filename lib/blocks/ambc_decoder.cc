@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/linklab/ambc_decoder.h>
+
+#include "blocks/shell.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/linklab/ambc/decoder.h>
+
+#include <algorithm>
+
+namespace gr::linklab {
+namespace {
+
+class ambc_decoder_impl : public ambc_decoder {
+public:
+    ambc_decoder_impl(const std::string& receiver, bool coded)
+        : gr::block("ambc_decoder", gr::io_signature::make(1, 1, sizeof(lte::ChannelSample)),
+                    gr::io_signature::make(0, 1, sizeof(float))),
+          d_decoder(receiver, {coded})
+    {
+        message_port_register_out(d_frames);
+        message_port_register_out(d_status);
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void forecast(int, gr_vector_int& required) override { required[0] = d_holder.required(); }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        const bool last = d_holder.at_end(available[0]) && available[0] <= room;
+        const int count = std::min(room, available[0] - !last);
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count, d_status);
+        auto tag = tags.begin();
+        for (int i = 0; i < count; ++i) {
+            publish(d_decoder.process(static_cast<const lte::ChannelSample*>(in[0]) + i, 1));
+            for (; tag != tags.end() && tag->offset == nitems_read(0) + i; ++tag)
+                message_port_pub(d_status, tag->value);
+            if (!out.empty())
+                static_cast<float*>(out[0])[i] = d_decoder.sync_metric();
+        }
+        if (last)
+            publish(d_decoder.finish());
+        consume_each(count);
+        return count;
+    }
+
+private:
+    void publish(const std::vector<ambc::Frame>& frames)
+    {
+        for (const ambc::Frame& frame : frames) {
+            const auto payload = pmt::init_u8vector(frame.payload.size(), frame.payload.data());
+            Dict meta;
+            meta.text("type", frame.valid ? "frame" : "damaged")
+                .real("time", frame.time)
+                .real("snr_db", frame.snr_db)
+                .real("clock_ppm", frame.clock_ppm)
+                .set("coherent", pmt::from_bool(frame.coherent));
+            if (frame.valid)
+                message_port_pub(d_frames, pmt::cons(meta.pmt(), payload));
+            else
+                message_port_pub(d_status, meta.set("guess", payload).pmt());
+        }
+    }
+
+    const pmt::pmt_t d_frames = pmt::intern("frames"), d_status = pmt::intern("status");
+    ambc::Decoder d_decoder;
+    LastItemHolder d_holder{*this};
+};
+
+} // namespace
+
+ambc_decoder::sptr ambc_decoder::make(const std::string& receiver, bool coded)
+{
+    return gnuradio::make_block_sptr<ambc_decoder_impl>(receiver, coded);
+}
+
+} // namespace gr::linklab

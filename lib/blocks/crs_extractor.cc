@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/linklab/crs_extractor.h>
+
+#include "blocks/shell.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/linklab/lte/front_end.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace gr::linklab {
+namespace {
+
+pmt::pmt_t describe(const lte::Event& event)
+{
+    Dict dict;
+    dict.text("type", event.type).real("time", event.time);
+    const lte::Cell& cell = event.cell;
+    if (event.type == "cell" || event.type == "track")
+        dict.whole("pci", cell.pci)
+            .text("duplex", cell.tdd ? "tdd" : "fdd")
+            .text("cp", cell.extended_cp ? "extended" : "normal")
+            .whole("ports", cell.ports)
+            .whole("n_rb", cell.n_rb)
+            .real("cfo_hz", cell.cfo_hz)
+            .real("clock_ppm", cell.clock_ppm)
+            .real("rsrp_dbfs", cell.rsrp_dbfs)
+            .real("snr_db", cell.snr_db);
+    if (event.type == "track")
+        dict.whole("downlink_subframes", event.downlink_subframes);
+    if (event.type == "loss")
+        dict.whole("pci", cell.pci).text("reason", event.reason);
+    if (event.type == "gap")
+        dict.real("seconds", event.gap_s);
+    return dict.pmt();
+}
+
+gr::io_signature::sptr outputs(double rate, const lte::SearchOptions& options)
+{
+    lte::check(rate, options);
+    return gr::io_signature::makev(
+        1, 2,
+        {sizeof(lte::ChannelSample), static_cast<int>(lte::estimates_length(rate) * sizeof(cf))});
+}
+
+class crs_extractor_impl : public crs_extractor {
+public:
+    crs_extractor_impl(double rate, const lte::SearchOptions& options, bool use_data)
+        : gr::block("crs_extractor", gr::io_signature::make(1, 1, sizeof(cf)),
+                    outputs(rate, options)),
+          d_rate(rate), d_front_end(rate, options, use_data)
+    {
+        message_port_register_out(d_status);
+        set_tag_propagation_policy(TPP_DONT);
+        set_min_output_buffer(0, 8192); // two seconds, which covers the decoder's longest pause
+    }
+
+    bool check_topology(int, int outputs) override
+    {
+        d_front_end.keep_estimates(outputs > 1);
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = d_output.samples.empty() ? d_holder.required() : 0;
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        if (d_output.samples.empty() && available[0] > 0) {
+            const bool last = d_holder.at_end(available[0]);
+            const int count = available[0] - !last;
+            try {
+                feed(static_cast<const cf*>(in[0]), count);
+                if (last)
+                    d_front_end.finish(d_output);
+            }
+            catch (const std::exception& error) { // thrown on, it would hang the flowgraph
+                d_logger->error("{:s}", error.what());
+                return WORK_DONE;
+            }
+            consume_each(count);
+        }
+        return drain(room, out);
+    }
+
+private:
+    struct Stamp {
+        uint64_t seconds;
+        double fraction;
+        int64_t position;
+    };
+
+    void feed(const cf* samples, int count)
+    {
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count);
+        int done = 0;
+        for (const gr::tag_t& tag : tags) {
+            const auto at = static_cast<int>(tag.offset - nitems_read(0));
+            d_front_end.process(samples + done, at - done, d_output);
+            done = at;
+            if (pmt::eq(tag.key, d_rx_time))
+                follow_time(tag.value);
+            else if (pmt::eq(tag.key, d_rx_rate) && pmt::is_real(tag.value) &&
+                     std::abs(pmt::to_double(tag.value) / d_rate - 1) > 1e-5)
+                d_logger->error(
+                    "the source runs at {:.0f} samples a second, but this block was told {:.0f}; "
+                    "give it the source's rate",
+                    pmt::to_double(tag.value), d_rate);
+        }
+        d_front_end.process(samples + done, count - done, d_output);
+    }
+
+    void follow_time(const pmt::pmt_t& value)
+    {
+        if (!pmt::is_tuple(value) || pmt::length(value) != 2)
+            return;
+        const auto seconds = pmt::tuple_ref(value, 0), fraction = pmt::tuple_ref(value, 1);
+        if (!(pmt::is_uint64(seconds) ||
+              (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0)) ||
+            !pmt::is_real(fraction))
+            return;
+        Stamp stamp{pmt::to_uint64(seconds), pmt::to_double(fraction), 0};
+        if (d_stamp) {
+            const double passed = static_cast<int64_t>(stamp.seconds - d_stamp->seconds) +
+                                  (stamp.fraction - d_stamp->fraction);
+            const double lost = passed * d_rate - (d_front_end.position() - d_stamp->position);
+            // A clock that went back, or on by over a month, was set: no samples were lost.
+            if (lost > 0.5 && lost < 3e6 * d_rate)
+                d_front_end.skip(std::llround(lost), d_output);
+        }
+        stamp.position = d_front_end.position();
+        d_stamp = stamp;
+    }
+
+    int drain(int room, gr_vector_void_star& out)
+    {
+        const size_t count = std::min<size_t>(room, d_output.samples.size() - d_sent);
+        std::copy_n(d_output.samples.begin() + d_sent, count,
+                    static_cast<lte::ChannelSample*>(out[0]));
+        if (out.size() > 1) {
+            const size_t length = lte::estimates_length(d_rate);
+            std::copy_n(d_output.estimates.begin() + d_sent * length, count * length,
+                        static_cast<cf*>(out[1]));
+        }
+        for (const lte::Event& event : d_output.events)
+            if (event.sample >= d_sent && event.sample < d_sent + count) {
+                const auto message = describe(event);
+                add_item_tag(0, nitems_written(0) + event.sample - d_sent, d_status, message);
+                message_port_pub(d_status, message);
+            }
+        d_sent += count;
+        if (d_sent == d_output.samples.size()) {
+            d_output.samples.clear();
+            d_output.estimates.clear();
+            d_output.events.clear();
+            d_sent = 0;
+        }
+        return static_cast<int>(count);
+    }
+
+    const pmt::pmt_t d_status = pmt::intern("status"), d_rx_time = pmt::intern("rx_time"),
+                     d_rx_rate = pmt::intern("rx_rate");
+    double d_rate;
+    lte::FrontEnd d_front_end;
+    LastItemHolder d_holder{*this};
+    lte::Output d_output;
+    size_t d_sent = 0;
+    std::optional<Stamp> d_stamp;
+};
+
+} // namespace
+
+crs_extractor::sptr crs_extractor::make(double sample_rate, double max_cfo_hz, int pci,
+                                        bool use_data)
+{
+    return gnuradio::make_block_sptr<crs_extractor_impl>(
+        sample_rate, lte::SearchOptions{max_cfo_hz, 0, pci}, use_data);
+}
+
+} // namespace gr::linklab

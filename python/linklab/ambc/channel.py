@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The paper's channel."""
+
+import cmath
+import math
+
+from gnuradio import analog, blocks, gr
+
+from ..errors import in_range
+from . import SYMBOL_S
+
+_NOISE_POOL = 1 << 15
+
+
+def depth_db_for(esn0_db: float, pilot_snr_db: float, pilots_per_second: float) -> float:
+    """The tag's path against the direct one that gives this Es/N0 = (d/2)^2 g P."""
+    return esn0_db - pilot_snr_db + 10 * math.log10(4 / (pilots_per_second * SYMBOL_S))
+
+
+def noise_rms_for(pilot_snr_db: float, pilot_amplitude: float, sample_rate: float) -> float:
+    """The noise, over the whole sample rate, that leaves one pilot this SNR."""
+    return float(pilot_amplitude * math.sqrt(sample_rate / 15e3) / 10 ** (pilot_snr_db / 20))
+
+
+class ambc_channel(gr.hier_block2):
+    """Equation 1, y = (1 + d b) x + w, with the direct path taken as 1.
+
+    Input 0 is the ambient signal x, and input 1 the switch state b. The tag's path d is `depth_db`
+    below the direct one and `angle_deg` from it. The noise w is complex, with RMS `noise_rms`.
+    """
+
+    def __init__(
+        self, depth_db: float = -20, angle_deg: float = 0, noise_rms: float = 0, seed: int = 1
+    ) -> None:
+        super().__init__(
+            "ambc_channel",
+            gr.io_signature.makev(2, 2, [gr.sizeof_gr_complex, gr.sizeof_float]),
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+        )
+        self._depth_db, self._angle_deg = depth_db, angle_deg
+        self._path = blocks.multiply_const_cc(0)
+        # A seed of 0 would mean the time of day.
+        self._noise = analog.fastnoise_source_c(
+            analog.GR_GAUSSIAN, 0, seed % (1 << 31) + 1, _NOISE_POOL
+        )
+        self.set_depth_db(depth_db)
+        self.set_noise_rms(noise_rms)
+
+        as_complex, reflect, total = (
+            blocks.float_to_complex(),
+            blocks.multiply_cc(),
+            blocks.add_cc(),
+        )
+        for block in (as_complex, self._path, reflect, self._noise, total):
+            block.set_min_output_buffer(0, 1 << 17)
+        self.connect((self, 1), as_complex, self._path, (reflect, 1))
+        self.connect((self, 0), (reflect, 0), (total, 0), self)
+        self.connect((self, 0), (total, 1))
+        self.connect(self._noise, (total, 2))
+
+    def set_depth_db(self, depth_db: float) -> None:
+        in_range("the tag's depth in dB", depth_db, -200, 20)
+        self._depth_db = depth_db
+        self.set_angle_deg(self._angle_deg)
+
+    def set_angle_deg(self, angle_deg: float) -> None:
+        self._angle_deg = angle_deg
+        self._path.set_k(cmath.rect(10 ** (self._depth_db / 20), math.radians(angle_deg)))
+
+    def set_noise_rms(self, noise_rms: float) -> None:
+        in_range("the noise's RMS", noise_rms, 0, 1e12)
+        self._noise.set_amplitude(noise_rms)

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Channel estimates from a formula, for sweeps: a thousand times cheaper than from IQ."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..lte import CHANNEL_SAMPLE
+from ..lte.wire import ChannelSamples
+from ..sweep import Point, Tally
+from . import GAP_S, PAYLOAD_BYTES, PREAMBLE_SYMBOLS, SYMBOL_S, Decoder, frame_symbols
+from .waveform import TagClock
+
+_SLOT_S, _OFDM_SYMBOL_S = 0.5e-3, 1 / 15e3
+_PILOT_TIMES_S = np.array([160 + 1024, 160 + 4 * 2192 + 1024]) / 30.72e6  # in a slot
+_WEIGHT = 12 * 10**1.5  # six resource blocks of one port, at a pilot SNR of 15 dB
+_FRAMES_PER_TRIAL = 5
+_CRYSTAL_PPM = 100
+
+
+def quiet_channel(first_slot: int, slots: int, rng: np.random.Generator) -> ChannelSamples:
+    """What the front end gives for an FDD cell in white noise, with no tag."""
+    numbers = np.arange(first_slot, first_slot + slots)
+    samples = np.zeros((slots, 2), CHANNEL_SAMPLE)
+    samples["time"] = numbers[:, None] * _SLOT_S + _PILOT_TIMES_S
+    samples["slot"], samples["symbol"] = numbers[:, None] % 20, (0, 4)
+    samples["ports"], samples["n_rb"], samples["weight"] = 1, 6, _WEIGHT
+    noise = rng.standard_normal((slots, 4), np.float32).view(np.complex64)
+    gain = 1 + noise * np.float32(np.sqrt(0.5 / _WEIGHT))
+    samples["gain"], samples["power"] = gain, np.abs(gain) ** 2
+    return samples.ravel()
+
+
+def add_tag(
+    samples: ChannelSamples, edges: NDArray[np.float64], esn0_db: float, angle_deg: float
+) -> None:
+    """Each sample sees the switch averaged over its OFDM symbol."""
+    on_time = np.concatenate(
+        [[0], np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0))]
+    )
+    times = np.ascontiguousarray(samples["time"])
+    before, after = (
+        np.interp(times + side * _OFDM_SYMBOL_S / 2, edges, on_time) for side in (-1, 1)
+    )
+    depth = 2 * np.sqrt(10 ** (esn0_db / 10) / (_WEIGHT * 2 * SYMBOL_S / _SLOT_S))
+    gain = samples["gain"] + depth * np.exp(1j * np.radians(angle_deg)) / _OFDM_SYMBOL_S * (
+        after - before
+    )
+    samples["gain"], samples["power"] = gain, np.abs(gain) ** 2
+
+
+@dataclass(frozen=True)
+class AmbcExperiment:
+    """Frames with random payloads, one after another, through the shipped decoder."""
+
+    angle_deg: float | None = None
+    """None draws one for each frame."""
+    clock_ppm: float | None = None
+    """None draws one within ±100 for each frame."""
+    jitter_s: float = 0
+
+    def trial(self, point: Point, rng: np.random.Generator) -> Tally:
+        decoder = Decoder(point["receiver"])
+        sent, found, slot, start = [], [], 0, GAP_S + rng.random()
+        for _ in range(_FRAMES_PER_TRIAL):
+            payload = rng.bytes(PAYLOAD_BYTES)
+            ppm = (
+                rng.uniform(-_CRYSTAL_PPM, _CRYSTAL_PPM)
+                if self.clock_ppm is None
+                else self.clock_ppm
+            )
+            angle = rng.uniform(0, 360) if self.angle_deg is None else self.angle_deg
+            edges, end = TagClock(ppm, self.jitter_s).edges(payload, start, rng)
+            sent.append((start, payload))
+            start = end + GAP_S + 0.01 * rng.random()
+            samples = quiet_channel(slot, int(start / _SLOT_S) - 1 - slot, rng)
+            slot += len(samples) // 2
+            add_tag(samples, edges, point["snr_db"], angle)
+            found += decoder.process(samples)
+        return _count(sent, found + decoder.finish())
+
+    def figures(self, tally: Tally) -> dict[str, Any]:
+        return {
+            "ber_uncoded": tally["symbol_errors"] / tally["symbols"] if tally["symbols"] else None,
+            "missed": tally["frames"] - tally["blocks"],
+            "wrong": tally["wrong"],
+        }
+
+
+def _count(sent: list[tuple[float, bytes]], found: list[Any]) -> Tally:
+    payloads = {payload for _, payload in sent}
+    tally = Tally(wrong=sum(frame.valid and frame.payload not in payloads for frame in found))
+    for start, payload in sent:
+        near = [frame for frame in found if abs(frame.time - start) < SYMBOL_S / 2]
+        if not near:
+            tally.add_block(0, 0, sent_bits=8 * PAYLOAD_BYTES, lost=True)
+            continue
+        frame = max(near, key=lambda frame: frame.valid)
+        errors = (int.from_bytes(frame.payload, "big") ^ int.from_bytes(payload, "big")).bit_count()
+        tally.add_block(8 * PAYLOAD_BYTES, errors, lost=errors > 0 or not frame.valid)
+        wrong = (frame.symbols != frame_symbols(payload))[PREAMBLE_SYMBOLS:]
+        tally.update(symbols=len(wrong), symbol_errors=int(wrong.sum()))
+    return tally

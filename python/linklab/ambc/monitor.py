@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blocks for watching the link."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..io.guarded import Buffers
+from ..lte.network import ITEM, channel_samples
+from ..text import payload_text
+from .doppler import DopplerAnalyser, Row
+
+MONITOR_RATE = 4000
+
+
+class ambc_monitor(gr.basic_block):
+    """Channel samples and the sync metric in; three even streams at 4000 a second out.
+
+    They are the channel's change (for a waterfall), the tones' SNR in dB, and the sync metric.
+    """
+
+    def __init__(self) -> None:
+        gr.basic_block.__init__(
+            self, "ambc_monitor", [ITEM, np.float32], [np.complex64, np.float32, np.float32]
+        )
+        self._analyser = DopplerAnalyser()
+        self._point: int | None = None
+        self._snr_db = -10.0
+        self.on_row: Callable[[Row, float], None] = lambda *_: None
+        """Called with each Doppler spectrum and the highest sync metric since the last."""
+        self._sync_peak = 0.0
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+    def general_work(self, inputs: Buffers, outputs: Buffers) -> int:
+        count = min(len(inputs[0]), len(inputs[1]), MONITOR_RATE // 4)
+        samples, room = channel_samples(inputs[0][:count]), min(map(len, outputs))
+        points = np.maximum.accumulate(np.round(samples["time"] * MONITOR_RATE).astype(np.int64))
+        if self._point is None or abs(points[0] - self._point) > MONITOR_RATE:
+            self._point = int(points[0]) - 1  # a long silence is skipped
+        made = int(np.clip(points[-1] - self._point, 0, room))
+        used = int(np.searchsorted(points, self._point + made, "right"))
+
+        # Each point takes the first sample at or after it.
+        wanted = self._point + 1 + np.arange(made)
+        nearest = np.searchsorted(points, wanted)
+        fresh = (samples["weight"][nearest] > 0) & (points[nearest] - wanted < 2)
+        if used:
+            self._sync_peak = max(self._sync_peak, float(inputs[1][:used].max()))
+            for row in self._analyser.add(samples[:used]):
+                self._snr_db = row.snr_db
+                self.on_row(row, self._sync_peak)
+                self._sync_peak = float(inputs[1][used - 1])
+        outputs[0][:made] = np.where(fresh, samples["gain"][nearest] - 1, 0)
+        outputs[1][:made] = self._snr_db
+        outputs[2][:made] = inputs[1][nearest]
+        self._point += made
+        self.consume_each(used)
+        return made
+
+
+class ambc_frame_text(gr.basic_block):
+    """Turns a frame's PDU, or a status, into one line of text for a message box."""
+
+    def __init__(self) -> None:
+        gr.basic_block.__init__(self, "ambc_frame_text", None, None)
+        self.message_port_register_in(pmt.intern("in"))
+        self.message_port_register_out(pmt.intern("text"))
+        self.set_msg_handler(pmt.intern("in"), self.describe)
+
+    def describe(self, message: Any) -> None:
+        if line := describe(message_fields(message)):
+            self.message_port_pub(pmt.intern("text"), pmt.intern(line))
+
+
+def message_fields(message: Any) -> dict[str, Any]:
+    """A frame's PDU or a status as a dictionary, with any payload as bytes."""
+    if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
+        return {
+            **(pmt.to_python(pmt.car(message)) or {}),
+            "payload": bytes(pmt.u8vector_elements(pmt.cdr(message))),
+        }
+    fields = pmt.to_python(message)
+    return fields if isinstance(fields, dict) else {}
+
+
+def describe(fields: dict[str, Any]) -> str | None:
+    """One line about a frame or an event, for people."""
+    when = f"{fields.get('time', 0):9.2f} s  "
+    match fields.get("type"):
+        case "frame":
+            payload = fields["payload"]
+            return f'{when}frame  {payload.hex()}  SNR {fields["snr_db"]:4.1f} dB  "{payload_text(payload)}"'
+        case "damaged":
+            return f"{when}a frame failed its check, at SNR {fields['snr_db']:.1f} dB"
+        case "cell" | "track":
+            return (
+                f"{when}cell {fields['pci']}: {fields['duplex'].upper()}, {fields['n_rb']} blocks, "
+                f"{fields['ports']} port(s), offset {fields['cfo_hz'] / 1e3:+.2f} kHz, pilot SNR {fields['snr_db']:.1f} dB"
+            )
+        case "loss":
+            return f"{when}lost cell {fields['pci']}: {fields['reason']}"
+        case "gap":
+            return f"{when}{1000 * fields['seconds']:.1f} ms of samples were lost"
+        case "no-cell" | "no-signal":
+            return f"{when}searching: {fields['type'].replace('-', ' ')}"
+    return None

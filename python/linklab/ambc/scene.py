@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A simulated tag on an ambient signal, as an input like any other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gnuradio import blocks
+
+from ..errors import InputError
+from ..io.formats import Samples
+from ..io.inputs import Input
+from ..io.readers import LoopReader
+from ..io.runner import read_array
+from ..io.source import ReaderSource
+from ..lte.looping import seamless_loop
+from ..lte.scan import require_lte_rate
+from . import GAP_S, SYMBOL_S, frame_seconds
+from .channel import ambc_channel
+from .tag import ambc_tag
+from .waveform import TagClock
+
+_LONGEST_LOOP_S, _LONGEST_LOOP = 2.0, 20_000_000
+
+
+@dataclass(frozen=True)
+class Ambient:
+    """A signal that can be repeated end to end."""
+
+    samples: Samples
+    rate: float
+    noise_rms: float = 0
+
+    @staticmethod
+    def from_recording(source: Input, max_cfo_hz: float) -> "Ambient":
+        require_lte_rate(source)
+        samples = read_array(source, min(_LONGEST_LOOP_S, _LONGEST_LOOP / source.rate))
+        if len(samples) == 0:
+            raise InputError(f"{source.name} is empty")
+        return Ambient(seamless_loop(samples, source.rate, max_cfo_hz), source.rate)
+
+
+class Scene(Input):
+    """Sends each payload once, and ends half a second after the last."""
+
+    def __init__(
+        self,
+        ambient: Ambient,
+        payloads: Sequence[bytes],
+        depth_db: float,
+        angle_deg: float,
+        clock: TagClock,
+        seed: int,
+        cfo_hz: float = 0,
+    ) -> None:
+        super().__init__("the simulation", ambient.rate, None)
+        symbols = frame_seconds(clock.coded) / SYMBOL_S
+        longest = (
+            frame_seconds(clock.coded) / (1 + clock.clock_ppm * 1e-6)
+            + symbols * clock.jitter_s * 0.6
+        )
+        self.length_s = len(payloads) * (longest + GAP_S) + GAP_S
+        self.sent: list[tuple[bytes, float]] = []
+        """Each frame's payload and start, as the tag comes to it."""
+
+        self._source = ReaderSource(
+            LoopReader(ambient.samples), self.rate, self.name, self.length_s
+        )
+        self._tag = ambc_tag(
+            self.rate, payloads, False, clock.clock_ppm, clock.jitter_s, GAP_S, clock.coded, seed
+        )
+        self._tag.switch.on_frame = lambda payload, start, _: self.sent.append((payload, start))
+        self._channel = ambc_channel(depth_db, angle_deg, ambient.noise_rms, seed)
+        self._cfo_hz = cfo_hz
+
+    def attach(self, flowgraph: Any) -> Any:
+        flowgraph.connect(self._source, (self._channel, 0))
+        flowgraph.connect(self._tag, (self._channel, 1))
+        if not self._cfo_hz:
+            return self._channel
+        shift = blocks.rotator_cc(2 * math.pi * self._cfo_hz / self.rate)
+        flowgraph.connect(self._channel, shift)
+        return shift
+
+    def seconds(self) -> float:
+        return self._source.position / self.rate
+
+    def end(self) -> bool:
+        self._source.end()
+        return True

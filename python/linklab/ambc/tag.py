@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A backscatter tag as a block."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..errors import InputError, in_range
+from ..io.guarded import Buffers, GuardedBlock
+from . import GAP_S
+from .waveform import TagClock, padded
+
+_MOST_WAITING = 1000
+
+
+class _Switch(GuardedBlock):
+    def __init__(
+        self,
+        rate: float,
+        clock: TagClock,
+        gap_s: float,
+        payloads: Sequence[bytes | str],
+        repeat: bool,
+        seed: int,
+    ) -> None:
+        super().__init__("ambc_switch", None, [np.float32])
+        self._rate, self._clock, self._gap_s, self._repeat = rate, clock, gap_s, repeat
+        self._rng = np.random.default_rng(seed)
+        self._edges = np.zeros(0, np.int64)
+        self._free_at = gap_s
+        self._last: bytes | None = None
+        self.waiting = deque(map(padded, payloads))
+        self.on_frame: Callable[[bytes, float, float], None] = lambda *_: None
+        self.set_min_output_buffer(0, 1 << 18)
+        self.message_port_register_in(pmt.intern("payloads"))
+        self.set_msg_handler(pmt.intern("payloads"), self.take_pdu)
+
+    def take_pdu(self, pdu: Any) -> None:
+        data = pmt.cdr(pdu) if pmt.is_pair(pdu) else pdu
+        try:
+            if len(self.waiting) >= _MOST_WAITING:
+                raise InputError(f"{_MOST_WAITING} are waiting already, and each takes 13.6 s")
+            if not (pmt.is_u8vector(data) or pmt.is_symbol(data)):
+                raise InputError("it must be a PDU of bytes, or text")
+            self.waiting.append(padded(pmt.to_python(data)))
+        except InputError as error:
+            gr.logger("ambc_tag").error(f"dropped a payload: {error}")
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        first = self.nitems_written(0)
+        if first >= self._free_at * self._rate and (self.waiting or (self._repeat and self._last)):
+            self._last = self.waiting.popleft() if self.waiting else self._last
+            assert self._last
+            start = first / self._rate
+            edges, end = self._clock.edges(self._last, start, self._rng)
+            self._edges = np.round(edges * self._rate).astype(np.int64)
+            self._free_at = end + self._gap_s
+            self.on_frame(self._last, start, end)
+
+        # Stop where the next frame may start, so that it starts there however the stream is cut.
+        until_free = int(np.ceil(self._free_at * self._rate)) - first
+        out = outputs[0][:until_free] if until_free > 0 else outputs[0]
+        passed, reached = np.searchsorted(self._edges, [first, first + len(out) - 1], "right")
+        runs = np.diff([0, *(self._edges[passed:reached] - first), len(out)])
+        out[:] = np.repeat((np.arange(passed, reached + 1) % 2).astype(np.float32), runs)
+        return len(out)
+
+
+class ambc_tag(gr.hier_block2):
+    """PDUs of up to 10 bytes in; the switch's state out, 1 for reflecting and 0 for absorbing.
+
+    `payloads` are sent first. With `repeat`, the last payload is sent again until another comes.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        payloads: Sequence[bytes | str] = (),
+        repeat: bool = False,
+        clock_ppm: float = 0,
+        jitter_s: float = 0,
+        gap_s: float = GAP_S,
+        coded: bool = True,
+        seed: int = 1,
+    ) -> None:
+        super().__init__(
+            "ambc_tag", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_float)
+        )
+        in_range("the sample rate", sample_rate, 2500, 1e10)
+        in_range("the gap in seconds", gap_s, 0, 1e6)
+        if isinstance(payloads, bytes | str):
+            payloads = [payloads]
+        self.switch = _Switch(
+            sample_rate, TagClock(clock_ppm, jitter_s, coded), gap_s, payloads, repeat, seed
+        )
+        self.message_port_register_hier_in("payloads")
+        self.msg_connect(self, "payloads", self.switch, "payloads")
+        self.connect(self.switch, self)

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(linklab_python, module)
+{
+    py::module::import("gnuradio.gr"); // for the blocks' base classes
+    module.attr("__version__") = LINKLAB_VERSION;
+    bind_fec(module);
+    bind_lte(module);
+    bind_ambc(module);
+    bind_blocks(module);
+}

@@ -1,0 +1,224 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""linklab doctor"""
+
+import importlib.util
+import os
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+from gnuradio import gr
+
+from .. import lte
+from ..linklab_python import __version__
+from ..lte.downlink import Downlink
+from . import options
+from .report import DONE, NOTHING_FOUND, Report
+
+_B210_IMAGES = ("usrp_b200_fw.hex", "usrp_b210_fpga.bin")
+_B200_USB_IDS = {
+    ("2500", "0020"),
+    ("2500", "0021"),
+    ("2500", "0022"),
+    ("3923", "7813"),
+    ("3923", "7814"),
+}
+_RULE_FOLDERS = ("etc/udev/rules.d", "lib/udev/rules.d", "usr/lib/udev/rules.d")
+_USB3_MBIT = 5000
+_GET_UHD = "sudo apt install uhd-host"
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    ok: bool
+    detail: str
+    fix: str | None = None
+
+
+def register(commands: options.Commands) -> None:
+    parser = options.add_command(
+        commands, "doctor", "check the installation, and say how to mend it", run
+    )
+    parser.add_argument(
+        "--probe",
+        nargs="?",
+        const="type=b200",
+        metavar="ARGS",
+        help="also ask UHD for radios (default: type=b200, on USB alone)",
+    )
+
+
+def check_module() -> Check:
+    cell = Downlink(pci=301)
+    if [found.pci for found in lte.search(cell.samples(), cell.sample_rate)] != [cell.pci]:
+        return Check(
+            "module",
+            False,
+            "it does not find a simulated cell",
+            "delete the build folder, and run ./run",
+        )
+    if missing := [
+        name
+        for name in ("matplotlib", "sigmf", "tqdm", "zmq")
+        if not importlib.util.find_spec(name)
+    ]:
+        return Check(
+            "module",
+            False,
+            f"these Python packages are missing: {', '.join(missing)}",
+            "run ./run, which installs them",
+        )
+    return Check(
+        "module",
+        True,
+        f"linklab {__version__}, GNU Radio {gr.version()}, NumPy {np.__version__}, Python {sys.version.split()[0]}",
+    )
+
+
+def check_companion() -> Check:
+    prefs, home = gr.prefs(), Path.home()
+    folders = [
+        *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep),
+        *prefs.get_string("grc", "local_blocks_path", "").split(os.pathsep),
+        *prefs.get_string("grc", "global_blocks_path", "").split(os.pathsep),
+        str(home / ".grc_gnuradio"),
+    ]
+    block = "linklab_ambc_receiver.block.yml"
+    if found := next((f for f in folders if f and (Path(f) / block).is_file()), None):
+        return Check("companion", True, f"it finds the blocks in {found}")
+    installed = (parent / "share/gnuradio/grc/blocks" for parent in Path(__file__).parents)
+    folder = next(
+        (f for f in installed if (f / block).is_file()), "PREFIX/share/gnuradio/grc/blocks"
+    )
+    return Check(
+        "companion",
+        False,
+        "the blocks are not on its path",
+        f"start it with ./run companion, or export GRC_BLOCKS_PATH={folder}",
+    )
+
+
+def check_images(root: Path) -> Check:
+    folders = [
+        Path(folder) for folder in os.environ.get("UHD_IMAGES_DIR", "").split(os.pathsep) if folder
+    ]
+    for pattern in ("usr/share/uhd/images", "usr/share/uhd/*/images", "usr/local/share/uhd/images"):
+        folders += root.glob(pattern)
+    for folder in folders:
+        if all((folder / image).is_file() for image in _B210_IMAGES):
+            return Check("uhd-images", True, f"a B210's are in {folder}")
+    return Check(
+        "uhd-images",
+        False,
+        "a B210's firmware and FPGA image are missing",
+        f"{_GET_UHD} && sudo uhd_images_downloader -t b2xx",
+    )
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace").strip()
+    except OSError:
+        return ""
+
+
+def check_usb(root: Path) -> Check:
+    """Reads only what the kernel has already listed; no radio is opened."""
+    replug = f"{_GET_UHD} && sudo adduser $USER usrp; then log in again and replug the radio"
+    for device in sorted(root.glob("sys/bus/usb/devices/*")):
+        if (_read(device / "idVendor"), _read(device / "idProduct")) not in _B200_USB_IDS:
+            continue
+        node = (
+            root
+            / "dev/bus/usb"
+            / _read(device / "busnum").zfill(3)
+            / _read(device / "devnum").zfill(3)
+        )
+        if not os.access(node, os.R_OK | os.W_OK):
+            return Check("usb", False, f"a USRP is plugged in, but you may not use {node}", replug)
+        # Until UHD has loaded its firmware, a B210 shows as USB 2 on any port.
+        slow = float(_read(device / "speed") or 0) < _USB3_MBIT
+        return Check(
+            "usb",
+            True,
+            "a USRP is plugged in and may be used"
+            + ("; it is on USB 2 for now, which carries 7.68 MS/s at most" if slow else ""),
+        )
+    rules = (rule for folder in _RULE_FOLDERS for rule in (root / folder).glob("*.rules"))
+    if rule := next(
+        (rule for rule in rules if re.search(r'idVendor\}=="2500"', _read(rule))), None
+    ):
+        return Check("usb", True, f"no USRP is plugged in; {rule} will give access to one")
+    return Check("usb", False, "no udev rule gives access to a USRP", replug)
+
+
+def check_audio(root: Path) -> Check:
+    cards = sorted(root.glob("dev/snd/pcm*"))
+    server = Path(os.environ.get("XDG_RUNTIME_DIR", "/run")) / "pulse/native"
+    if os.environ.get("PULSE_SERVER") or server.exists():
+        return Check("audio", True, "there is a PulseAudio or PipeWire server")
+    if any(os.access(card, os.R_OK | os.W_OK) for card in cards):
+        return Check("audio", True, "a sound card may be used")
+    if cards:
+        return Check(
+            "audio",
+            False,
+            "you may not use the sound card",
+            "sudo adduser $USER audio; then log in again",
+        )
+    return Check(
+        "audio",
+        False,
+        "there is no sound card or sound server",
+        "plug in a card, or start PulseAudio; the backscatter link needs neither",
+    )
+
+
+def probe(args: str) -> Check:
+    from gnuradio import uhd
+
+    try:
+        found = [" ".join(device.to_string().split(",")) for device in uhd.find_devices(args)]
+    except RuntimeError as error:
+        return Check("radio", False, f"UHD failed: {error}", "mend uhd-images and usb first")
+    if found:
+        return Check("radio", True, "; ".join(found))
+    return Check(
+        "radio",
+        False,
+        f"UHD finds none for {args}",
+        "plug it in, close other programs that use it, and mend uhd-images and usb",
+    )
+
+
+def _checks(probe_args: str | None) -> Iterator[Check]:
+    root = Path("/")
+    yield from (
+        check_module(),
+        check_companion(),
+        check_images(root),
+        check_usb(root),
+        check_audio(root),
+    )
+    if probe_args is not None:
+        yield probe(probe_args or "type=b200")
+
+
+def run(args: options.Args, report: Report) -> int:
+    code = DONE
+    for check in _checks(args.probe):
+        report.result(
+            {"type": "check", **asdict(check)},
+            f"{'ok' if check.ok else 'MEND':5} {check.name:11} {check.detail}",
+        )
+        if not check.ok:
+            report.result(None, f"{'':17} to mend: {check.fix}")
+            # A machine with no radio or card is healthy for simulation and for recordings.
+            code = NOTHING_FOUND if check.name in ("module", "radio") else code
+    if args.probe is None:
+        report.result(None, "No radio was looked for; --probe does that.")
+    return code

@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How complex samples are laid out in bytes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+
+Samples = NDArray[np.complex64]
+
+LOWEST_RATE, HIGHEST_RATE = 1e3, 250e6
+
+
+@dataclass(frozen=True)
+class SampleFormat:
+    """Interleaved I and Q of one NumPy type. An integer type's full scale is 1."""
+
+    name: str
+    part: str
+
+    @property
+    def size(self) -> int:
+        return 2 * np.dtype(self.part).itemsize
+
+    @property
+    def sigmf_name(self) -> str:
+        part = np.dtype(self.part)
+        order = {"<": "_le", ">": "_be", "|": ""}[part.str[0]]
+        return f"c{part.kind}{8 * part.itemsize}{order}"
+
+    def _full_scale_and_middle(self) -> tuple[float, float]:
+        part = np.dtype(self.part)
+        full_scale = 2.0 ** (8 * part.itemsize - 1)
+        return full_scale, full_scale - 0.5 if part.kind == "u" else 0.0
+
+    def decode(
+        self, data: bytes | memoryview, out: Samples | None = None, gain: float = 1
+    ) -> Samples:
+        """The whole samples in `data`, times `gain`."""
+        parts = np.frombuffer(data, self.part, 2 * (len(data) // self.size))
+        out = np.empty(len(parts) // 2, np.complex64) if out is None else out[: len(parts) // 2]
+        if parts.dtype.kind != "f":
+            full_scale, middle = self._full_scale_and_middle()
+            gain /= full_scale
+            if middle:  # 32-bit samples need a double to keep their low bits
+                parts = np.subtract(parts, middle, dtype="f8" if self.size > 4 else "f4")
+        wide = parts.dtype.itemsize > 4 or not 1e-30 < gain < 1e30
+        with np.errstate(all="ignore"):
+            np.multiply(
+                parts, gain, out=out.view("f4"), dtype="f8" if wide else "f4", casting="unsafe"
+            )
+        return out
+
+    def encode(self, samples: Samples) -> memoryview:
+        """Integers saturate at full scale."""
+        parts = samples.view("f4")
+        if np.dtype(self.part).kind != "f":
+            full_scale, middle = self._full_scale_and_middle()
+            limits = np.iinfo(self.part)
+            parts = np.clip(np.rint(parts * full_scale + middle), limits.min, limits.max)
+        return np.ascontiguousarray(parts, self.part).data.cast("B")
+
+
+RAW_FORMATS = {
+    name: SampleFormat(name, part)
+    for name, part in {"cf32": "<f4", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}.items()
+}
+_ENDINGS = {
+    "fc32": "cf32",
+    "cfile": "cf32",
+    "sc16": "cs16",
+    "ci16": "cs16",
+    "sc8": "cs8",
+    "ci8": "cs8",
+}
+
+_SIGMF_FORMATS = {
+    layout.sigmf_name: SampleFormat(layout.sigmf_name, layout.part)
+    for layout in (
+        SampleFormat("", order + part)
+        for part in ("f8", "f4", "i4", "i2", "i1", "u4", "u2", "u1")
+        for order in "<>"
+    )
+}
+
+
+def format_of_name(path: str) -> SampleFormat | None:
+    """The raw format that a file's ending names, if it names one."""
+    ending = Path(path).suffix.lower().lstrip(".")
+    return RAW_FORMATS.get(_ENDINGS.get(ending, ending))
+
+
+def sigmf_format(datatype: object) -> SampleFormat:
+    name = str(datatype).strip().lower()
+    if name.startswith(("ci8_", "cu8_")):  # some writers give bytes an order
+        name = name[:3]
+    if name in _SIGMF_FORMATS:
+        return _SIGMF_FORMATS[name]
+    problem = "holds real samples" if name.startswith("r") else "is no complex SigMF type"
+    raise InputError(
+        f"core:datatype {datatype!r:.40} {problem}; IQ such as cf32_le or ci16_le is needed"
+    )
+
+
+def check_rate(rate: float, origin: str) -> float:
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        raise InputError(
+            f"the sample rate {rate:g} from {origin} is implausible: it must be from "
+            f"{LOWEST_RATE:g} to {HIGHEST_RATE:g} samples a second; give --rate, as in 1.92e6"
+        )
+    return float(rate)
+
+
+def looks_like_floats(data: bytes, part: str) -> bool:
+    """Whether these bytes are floating-point samples.
+
+    Those keep to a narrow range of exponents, at any scale. Integers read as floats do not.
+    """
+    values = np.frombuffer(data, part, len(data) // np.dtype(part).itemsize)
+    with np.errstate(all="ignore"):
+        values = values[values != 0]
+        finite = values[np.isfinite(values)]
+        if len(finite) < 100:
+            return True  # nothing to judge by
+        exponents = np.frexp(finite)[1]
+        low, middle, high = np.percentile(exponents, [2, 50, 98])
+        denormal = middle <= np.finfo(part).minexp
+        return bool(high - low < 80 and not denormal and len(finite) > 0.8 * len(values))

@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turning INPUT into a source."""
+
+import logging
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..text import si
+from .datagrams import DatagramStream, is_network, open_receiver
+from .formats import RAW_FORMATS, check_rate, format_of_name
+from .readers import ByteReader, Segment
+from .recordings import Recording, open_recording
+from .source import ReaderSource
+from .streams import PipeStream
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    format: str | None = None
+    rate: float | None = None
+    skip_bytes: int = 0
+    duration: float | None = None
+    freq: float | None = None
+    gain: float | None = None
+    antenna: str | None = None
+
+
+class Input:
+    """Samples on their way into a flowgraph."""
+
+    live = False
+    """Whether samples come at their own pace, and are lost if they are not taken."""
+
+    def __init__(self, name: str, rate: float, centre_hz: float | None) -> None:
+        self.name, self.rate, self.centre_hz = name, rate, centre_hz
+        self.length_s: float | None = None
+
+    def attach(self, flowgraph: Any) -> Any:
+        """Adds the source to a flowgraph, and returns the block whose output has the samples."""
+        raise NotImplementedError
+
+    def seconds(self) -> float:
+        """Signal time so far."""
+        raise NotImplementedError
+
+    def check(self) -> None:
+        """Called often while the flowgraph runs, and after. Raises what has gone wrong."""
+
+    def end(self) -> bool:
+        """Asks the source to end its stream. False if it cannot, and has to be stopped."""
+        return False
+
+
+class StoredInput(Input):
+    """A file, a pipe or a socket."""
+
+    def __init__(self, name: str, recording: Recording, options: InputOptions) -> None:
+        layout = (
+            RAW_FORMATS[options.format]
+            if options.format
+            else recording.layout or format_of_name(name)
+        )
+        rate = options.rate or recording.rate
+        if recording.kind == "WAV" and recording.layout:
+            layout = recording.layout  # its header cannot be wrong about this
+        if layout is None or rate is None:
+            missing = [
+                *(
+                    ["sample format (give --format cf32, cs16, cs8 or cu8)"]
+                    if layout is None
+                    else []
+                ),
+                *(["sample rate (give --rate, as in 1.92e6)"] if rate is None else []),
+            ]
+            what = (
+                "its metadata has no core:sample_rate, so nothing says its"
+                if recording.kind == "SigMF"
+                else "raw samples do not say their"
+            )
+            raise InputError(f"{what} {' or '.join(missing)}")
+        check_rate(rate, "--rate" if options.rate else f"its {recording.kind} header")
+        if recording.rate and abs(recording.rate / rate - 1) > 1e-9:
+            log.warning(
+                "%s says %s, but --rate %s is used",
+                name,
+                si(recording.rate, "S/s"),
+                si(rate, "S/s"),
+            )
+        if recording.layout and recording.layout.part != layout.part:
+            log.warning(
+                "%s says %s, but --format %s is used", name, recording.layout.name, layout.name
+            )
+
+        super().__init__(name, rate, options.freq or recording.centre_hz)
+        self.recording = recording
+        self.reader = ByteReader(name, recording.segments, layout, options.skip_bytes)
+        self._source = ReaderSource(self.reader, rate, name, options.duration)
+        if recording.data_bytes >= 0:
+            stored = (recording.data_bytes - options.skip_bytes) // layout.size
+            if stored <= 0:
+                skipped = f" after --skip-bytes {options.skip_bytes}" if options.skip_bytes else ""
+                raise InputError(f"it is empty{skipped}: there is not one whole sample")
+            self.length_s = (stored + sum(segment.lost for segment in recording.segments)) / rate
+        if options.duration:
+            self.length_s = min(options.duration, self.length_s or options.duration)
+
+    def attach(self, flowgraph: Any) -> Any:
+        return self._source
+
+    def seconds(self) -> float:
+        return self._source.position / self.rate
+
+    def check(self) -> None:
+        error = self._source.error
+        if isinstance(error, InputError):
+            raise error
+        if error:
+            raise InputError(f"{self.name} could not be read to its end: {error}")
+
+    @property
+    def ended_early(self) -> bool:
+        return self._source.ending
+
+    def end(self) -> bool:
+        self._source.end()
+        return True
+
+
+def is_radio(name: str) -> bool:
+    return name.lower().startswith(("uhd:", "soapy:"))
+
+
+def open_input(name: str, options: InputOptions) -> Input:
+    """Opens a path, `-`, `uhd:ARGS`, `soapy:ARGS`, `udp:HOST:PORT` or `zmq:ENDPOINT`."""
+    if is_radio(name):
+        from .radios import open_radio  # loads UHD, which takes a while
+
+        return open_radio(name, options)
+    if name.lower().startswith("audio:"):
+        raise InputError(
+            f"{name}: a sound card cannot carry this signal; give a recording or a radio"
+        )
+    label = "standard input" if name == "-" else name
+    stream = DatagramStream(open_receiver(name)) if is_network(name) else None
+    try:
+        recording = Recording([Segment(stream)], -1) if stream else _open_bytes(name, options)
+        return StoredInput(label, recording, options)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{label}: {error.strerror or error}") from None
+
+
+def _open_bytes(name: str, options: InputOptions) -> Recording:
+    path = Path(name)
+    if name == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("nothing is piped in; pipe samples into this command, or name a file")
+        return Recording([Segment(PipeStream(sys.stdin.fileno()))], -1)
+    if path.is_fifo() or path.is_char_device():
+        return Recording([Segment(PipeStream(os.open(path, os.O_RDONLY | os.O_NONBLOCK)))], -1)
+    return open_recording(path, RAW_FORMATS[options.format] if options.format else None)

@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples from bytes or from memory."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..errors import InputError
+from .formats import SampleFormat, Samples, looks_like_floats
+from .streams import ByteStream
+
+log = logging.getLogger(__name__)
+
+_HEAD_BYTES = 1 << 24  # kept for diagnosis
+_JUDGED_BYTES = 1 << 16
+
+
+class Reader(Protocol):
+    def read(self, out: Samples) -> tuple[int, int] | None:
+        """Fills the start of `out`.
+
+        Returns the samples lost before these and the samples read, or None at the end.
+        """
+
+
+@dataclass
+class Segment:
+    """An unbroken run of samples, and how many are missing before it."""
+
+    stream: ByteStream
+    lost: int = 0
+
+
+class ByteReader:
+    """Samples of one format from a series of byte streams."""
+
+    def __init__(
+        self, name: str, segments: Iterable[Segment], layout: SampleFormat, skip_bytes: int = 0
+    ) -> None:
+        self.layout = layout
+        self.head = bytearray()
+        self._name, self._skip = name, skip_bytes
+        self._segments = iter(segments)
+        self._segment = next(self._segments, None)
+        self._rest = b""  # of a sample that a read cut in two
+        self._buffer = memoryview(bytearray(0))
+        self._gain: float | None = None
+
+    def read(self, out: Samples) -> tuple[int, int] | None:
+        if self._segment is None:
+            return None
+        # Plain cf32 goes straight into the flowgraph's buffer.
+        direct = self.layout.part == "<f4" and self._gain == 1
+        size = len(out) * self.layout.size
+        if not direct and len(self._buffer) < size:
+            self._buffer = memoryview(bytearray(size))
+        buffer = out.view("u1").data if direct else self._buffer[:size]
+
+        filled = self._fill(self._segment.stream, buffer)
+        if filled is None:
+            self._end_segment()
+            return 0, 0
+        whole = filled - filled % self.layout.size
+        self._rest = bytes(buffer[whole:filled])
+        if whole == 0:
+            return 0, 0
+        self.head += buffer[: min(whole, _HEAD_BYTES - len(self.head))]
+        if not direct:
+            self._gain = self._gain or self._judge(bytes(buffer[:whole]))
+            self.layout.decode(buffer[:whole], out, self._gain or 1)
+        lost, self._segment.lost = self._segment.lost, 0
+        return lost, whole // self.layout.size
+
+    def _fill(self, stream: ByteStream, buffer: memoryview) -> int | None:
+        kept = len(self._rest)
+        if self._skip:
+            count = stream.read_into(buffer[: self._skip])
+            self._skip -= count or 0
+            return None if count is None else 0
+        buffer[:kept] = self._rest
+        count = stream.read_into(buffer[kept:])
+        return None if count is None else kept + count
+
+    def _end_segment(self) -> None:
+        if self._rest:
+            log.warning(
+                "%s is cut off inside a sample: its last %d byte(s) were left out (a %s sample has %d)",
+                self._name,
+                len(self._rest),
+                self.layout.name,
+                self.layout.size,
+            )
+        self._rest = b""
+        self._segment = next(self._segments, None)
+
+    def _judge(self, data: bytes) -> float | None:
+        """Checks the first floats that are not silence. Returns a gain that makes them ordinary."""
+        part = self.layout.part
+        if np.dtype(part).kind != "f":
+            return 1
+        parts = np.frombuffer(data, part)
+        with np.errstate(all="ignore"):
+            parts = parts[np.isfinite(parts) & (parts != 0)][:_JUDGED_BYTES]
+        if len(parts) == 0:
+            return None
+        if not looks_like_floats(data[-_JUDGED_BYTES:], part):
+            raise InputError(
+                f"{self._name} does not hold {self.layout.name} samples: read so, its values are "
+                "wild. Check the format (--format cs16, cs8 or cu8?) and the header (--skip-bytes)"
+            )
+        level = float(np.percentile(np.abs(parts), 90))
+        return 1 if 1e-7 < level < 1e7 else 1 / level
+
+
+class LoopReader:
+    """An array, over and over."""
+
+    def __init__(self, samples: Samples) -> None:
+        self._samples, self._at = samples, 0
+
+    def read(self, out: Samples) -> tuple[int, int]:
+        count = min(len(out), len(self._samples) - self._at)
+        out[:count] = self._samples[self._at : self._at + count]
+        self._at = (self._at + count) % len(self._samples)
+        return 0, count

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A reader as a GNU Radio source."""
+
+import logging
+import math
+
+import numpy as np
+import pmt
+
+from .formats import Samples
+from .guarded import DONE, Buffers, GuardedBlock
+from .readers import Reader
+from .timestamps import RX_TIME, time_stamp
+
+log = logging.getLogger(__name__)
+
+# Large enough that Python's share of the work is small, and small enough to stay in the cache.
+_CHUNK = 1 << 16
+
+
+class ReaderSource(GuardedBlock):
+    """Streams a reader's samples, with `rx_time` at the start and after each gap."""
+
+    def __init__(
+        self, reader: Reader, rate: float, name: str, duration_s: float | None = None
+    ) -> None:
+        super().__init__("linklab_source", None, [np.complex64])
+        self._reader, self._rate, self._label = reader, rate, name
+        self._limit = math.inf if duration_s is None else round(duration_s * rate)
+        self.position = 0
+        """Samples so far, lost ones included."""
+        self.spoilt = 0
+        """Samples that were not numbers."""
+        self.set_min_output_buffer(0, 4 * _CHUNK)
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        out = outputs[0][: int(min(_CHUNK, self._limit - self.position))]
+        got = self._reader.read(out) if len(out) else None
+        if got is None:
+            return DONE
+        lost, count = got
+        if count and (lost or self.position == 0):
+            self.position = int(min(self.position + lost, self._limit))
+            count = int(min(count, self._limit - self.position))
+            offset = self.nitems_written(0)
+            self.add_item_tag(0, offset, RX_TIME, time_stamp(self.position, self._rate))
+            self.add_item_tag(0, offset, pmt.intern("rx_rate"), pmt.from_double(self._rate))
+        if count:
+            self._erase_non_numbers(out[:count])
+        self.position += count
+        return count
+
+    def _erase_non_numbers(self, samples: Samples) -> None:
+        parts = samples.view("f4")
+        if math.isfinite(float(parts.max()) - float(parts.min())):
+            return
+        bad = ~np.isfinite(samples)
+        if not self.spoilt:
+            log.warning(
+                "%s has samples that are NaN or infinite, first at %.6f s; they are taken as zero",
+                self._label,
+                (self.position + int(bad.argmax())) / self._rate,
+            )
+        self.spoilt += int(bad.sum())
+        samples[bad] = 0

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bytes from a file, an archive member or a pipe, behind one small interface."""
+
+import contextlib
+import fcntl
+import os
+import select
+import stat
+import time
+from typing import IO, Protocol
+
+_PATIENCE_S = 0.05
+_PIPE_BYTES = 1 << 20
+
+
+class ByteStream(Protocol):
+    def read_into(self, buffer: memoryview) -> int | None:
+        """The bytes read: 0 if none came within a moment, None at the end."""
+
+
+class FileStream:
+    """A stretch of a seekable file."""
+
+    def __init__(self, file: IO[bytes], start: int, length: int) -> None:
+        self._file, self._at, self._left = file, start, length
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        if self._file.tell() != self._at:
+            self._file.seek(self._at)
+        count: int = self._file.readinto(buffer[: self._left])  # type: ignore[attr-defined]
+        self._at += count
+        self._left -= count
+        return count or None
+
+
+class PipeStream:
+    """A pipe or a device. No read blocks for long, so that a flowgraph can always be stopped."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+        self._poll = select.poll()
+        self._poll.register(descriptor, select.POLLIN)
+        if stat.S_ISFIFO(os.fstat(descriptor).st_mode):
+            with contextlib.suppress(OSError):  # a large pipe saves most of the task switches
+                fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        filled, deadline = 0, time.monotonic() + _PATIENCE_S
+        while filled < len(buffer):
+            patience = deadline - time.monotonic()
+            if patience <= 0 or not self._poll.poll(1000 * patience):
+                break
+            count = os.readv(self._descriptor, [buffer[filled:]])
+            if count == 0:
+                return filled or None
+            filled += count
+        return filled

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The LTE front end: cell search, tracking and channel estimates, and a downlink to try them on."""
+
+from ..linklab_python import lte as _core
+
+CHANNEL_SAMPLE = _core.CHANNEL_SAMPLE
+DEFAULT_MAX_CFO_HZ: float = _core.DEFAULT_MAX_CFO_HZ
+MIN_SAMPLE_RATE: float = _core.MIN_SAMPLE_RATE
+MAX_SAMPLE_RATE: float = _core.MAX_SAMPLE_RATE
+SEARCH_S: float = _core.SEARCH_S
+SHORTEST_SEARCH_S: float = _core.SHORTEST_SEARCH_S
+
+Cell = _core.Cell
+FrontEnd = _core.FrontEnd
+Tracker = _core.Tracker
+estimates_length = _core.estimates_length
+search = _core.search

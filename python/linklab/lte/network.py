@@ -1,0 +1,172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blocks that send channel estimates to another machine, and receive them there."""
+
+import logging
+import math
+import time
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..io.datagrams import open_receiver, open_sender
+from ..io.guarded import DONE, Buffers, GuardedBlock
+from ..io.inputs import Input
+from . import CHANNEL_SAMPLE
+from .sessions import AuthorsPacker, Packer, Unpacker
+from .wire import ChannelSamples, Status
+
+log = logging.getLogger(__name__)
+
+ITEM = (np.uint8, CHANNEL_SAMPLE.itemsize)
+"""A channel sample as a port's type."""
+
+_STATUS = pmt.intern("status")
+# UDP cannot tell a sender to wait, so a file is sent no faster than this many times real time.
+_FASTEST_UDP = 5
+_SILENCE_S = 3
+
+
+def channel_samples(items: NDArray[np.uint8]) -> ChannelSamples:
+    """A port's buffer as records."""
+    return np.asarray(items.view(CHANNEL_SAMPLE)[:, 0])
+
+
+class lte_estimate_sink(GuardedBlock):
+    """Sends channel samples and their `status` tags to `udp:HOST:PORT` or `zmq:ENDPOINT`.
+
+    `wire` is "linklab" or "authors". With `wait`, ZeroMQ waits for its receiver; without, what the
+    receiver does not take is dropped and counted, as suits a radio.
+    """
+
+    def __init__(self, address: str, wire: str = "linklab", wait: bool = True) -> None:
+        super().__init__("lte_estimate_sink", [ITEM], None)
+        if wire not in ("linklab", "authors"):
+            raise InputError(f"the wire format is {wire!r}, but must be 'linklab' or 'authors'")
+        self._packer = Packer() if wire == "linklab" else AuthorsPacker()
+        self._sender, self._wait = open_sender(address), wait
+        self._due = 0.0
+        self._last_time = math.inf
+        self.sent = self.dropped = 0
+        self.blocked = False
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        samples = channel_samples(inputs[0])[:40]  # a radio frame, so that UDP gets no bursts
+        first, done = self.nitems_read(0), 0
+        for tag in self.get_tags_in_window(0, 0, len(samples), _STATUS):
+            self._send(self._packer.samples(samples[done : tag.offset - first]))
+            self._send(self._packer.status(pmt.to_python(tag.value)))
+            done = tag.offset - first
+        self._send(self._packer.samples(samples[done:]))
+        if not self._sender.paced:
+            passed = min(max(samples["time"][-1] - self._last_time, 0), 0.1)
+            self._last_time = samples["time"][-1]
+            self._due = max(self._due + passed / _FASTEST_UDP, time.monotonic() - 0.005)
+            time.sleep(max(0, self._due - time.monotonic()))
+        return len(samples)
+
+    def _send(self, datagrams: list[bytes]) -> None:
+        for datagram in datagrams:
+            while not (taken := self._sender.send(datagram, self._wait and not self.ending)):
+                self.blocked = True
+                if not self._wait or self.ending:
+                    break
+            self.blocked = not taken
+            self.sent += taken
+            self.dropped += not taken
+
+    def close(self) -> None:
+        """Tells the receiver that the stream is over, and waits for it to have everything."""
+        self._send(self._packer.end())
+        self._sender.close(0.3 if self.ending or not self._wait else 30)
+
+
+class lte_estimate_source(GuardedBlock):
+    """Receives what lte_estimate_sink, or the authors' LTE receiver, sends."""
+
+    def __init__(self, address: str, duration_s: float | None = None) -> None:
+        super().__init__("lte_estimate_source", None, [ITEM])
+        self._receiver, self._duration_s = open_receiver(address), duration_s
+        self._queue: deque[ChannelSamples | Status] = deque()
+        self._first_s: float | None = None
+        self.unpacker = Unpacker()
+        self.set_min_output_buffer(0, 1 << 16)  # the socket must be emptied while a decoder thinks
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        out, filled = channel_samples(outputs[0]), 0
+        for turn in range(256):
+            if not self._queue:
+                if self._over():
+                    return filled or DONE
+                if (data := self._receiver.receive(wait=turn == 0)) is None:
+                    break
+                if (content := self.unpacker.take(data)) is None:
+                    continue
+                self._queue.append(content)
+            if filled == len(out):
+                break
+            content = self._queue.popleft()
+            if isinstance(content, dict):
+                self.add_item_tag(0, self.nitems_written(0) + filled, _STATUS, pmt.to_pmt(content))
+                marker = np.zeros(1, CHANNEL_SAMPLE)  # for the tag to ride on
+                marker["time"] = self.unpacker.seconds or content["time"]
+                content = marker
+            count = min(len(content), len(out) - filled)
+            out[filled : filled + count] = content[:count]
+            filled += count
+            if count < len(content):
+                self._queue.appendleft(content[count:])
+            if self._first_s is None:
+                self._first_s = float(content["time"][0])
+        return filled
+
+    def _over(self) -> bool:
+        if self._duration_s is not None and self._first_s is not None:
+            return (
+                self.unpacker.ended
+                or self.unpacker.seconds - self._first_s >= self._duration_s - 1e-3
+            )
+        return self.unpacker.ended
+
+
+class EstimateInput(Input):
+    """Channel estimates from the network, in the place of samples."""
+
+    def __init__(self, address: str, duration_s: float | None) -> None:
+        super().__init__(address, 0, None)
+        self.length_s = duration_s
+        self._source = lte_estimate_source(address, duration_s)
+        self._heard: tuple[int, float] = (0, math.inf)
+
+    @property
+    def has_pilots(self) -> bool:
+        return self._source.unpacker.has_pilots
+
+    def counts(self) -> dict[str, int]:
+        return {
+            kind: self._source.unpacker.counts[kind]
+            for kind in ("received", "lost", "repeated", "malformed")
+        }
+
+    def attach(self, flowgraph: Any) -> Any:
+        return self._source
+
+    def seconds(self) -> float:
+        return self._source.unpacker.seconds
+
+    def check(self) -> None:
+        if self._source.error:
+            raise InputError(f"{self.name} could not be read: {self._source.error}")
+        received, now = self._source.unpacker.counts["received"], time.monotonic()
+        if received != self._heard[0]:
+            self._heard = received, now
+        elif now - self._heard[1] > _SILENCE_S:
+            self._heard = received, math.inf
+            log.warning("nothing has come on %s for %g s; still listening", self.name, _SILENCE_S)
+
+    def end(self) -> bool:
+        self._source.end()
+        return True

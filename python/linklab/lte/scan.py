@@ -1,0 +1,165 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Listing the cells in a recording, or across a band with a radio."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..io.formats import Samples
+from ..io.inputs import Input
+from ..io.runner import read_array, read_windows
+from ..text import si
+from . import MIN_SAMPLE_RATE, SEARCH_S, search
+from .bands import RASTER_HZ
+
+if TYPE_CHECKING:
+    from ..io.radios import Radio
+
+CellInfo = dict[str, Any]
+
+# Weak cells come and go between searches, so a scan merges a few; it looks on if it has none.
+_SEARCHES, _SEARCHES_FOR_NOTHING = 4, 25
+_SETTLE_S = 0.03  # after tuning
+_LONGEST_REACH_HZ = 1.2e6  # keeps the progress moving
+_CLOCK_ERROR = 70e-6  # a cheap radio's
+
+
+def require_lte_rate(source: Input) -> None:
+    if source.rate < MIN_SAMPLE_RATE * (1 - 1e-5):
+        asked = getattr(source, "asked_rate", source.rate)
+        instead = f" in place of {si(asked, 'S/s')}" if asked != source.rate else ""
+        raise InputError(
+            f"{source.name} has a sample rate of {si(source.rate, 'S/s')}{instead}, but LTE needs "
+            f"{si(MIN_SAMPLE_RATE, 'S/s')} or more; check --rate"
+        )
+
+
+def describe(cell: Any) -> CellInfo:
+    """A cell as the front end's `cell` message has it."""
+    return {
+        "pci": cell.pci,
+        "duplex": "tdd" if cell.tdd else "fdd",
+        "cp": "extended" if cell.extended_cp else "normal",
+        **{
+            key: getattr(cell, key)
+            for key in ("ports", "n_rb", "cfo_hz", "clock_ppm", "rsrp_dbfs", "snr_db")
+        },
+    }
+
+
+def carrier_hz(cell: CellInfo, centre_hz: float) -> float:
+    """The cell's channel. One oscillator drives a radio's tuner and its sample clock alike."""
+    return float(
+        round((centre_hz * (1 + cell["clock_ppm"] * 1e-6) + cell["cfo_hz"]) / RASTER_HZ) * RASTER_HZ
+    )
+
+
+@dataclass
+class Scan:
+    """The cells seen so far."""
+
+    sightings: dict[tuple[int, int], list[CellInfo]] = field(default_factory=dict)
+    seconds: float = 0
+    has_signal: bool = False
+    interrupted: bool = False
+
+    def add(
+        self, samples: Samples, rate: float, max_cfo_hz: float, pci: int, centre_hz: float | None
+    ) -> None:
+        self.seconds += len(samples) / rate
+        self.has_signal |= bool((samples != samples[0]).any())
+        for cell in map(describe, search(samples, rate, max_cfo_hz, pci=pci)):
+            if centre_hz:
+                cell["freq_hz"] = carrier_hz(cell, centre_hz)
+                cell["heard_hz"] = centre_hz + cell["cfo_hz"]
+            place = round(((centre_hz or 0) + cell["cfo_hz"]) / RASTER_HZ)
+            keys = [(cell["pci"], place + near) for near in (0, -1, 1)]
+            key = next((key for key in keys if key in self.sightings), keys[0])
+            self.sightings.setdefault(key, []).append(cell)
+
+    def cells(self) -> list[CellInfo]:
+        """Strongest first, each with the median of its measurements."""
+        merged = [
+            seen[0]
+            | {
+                key: float(np.median([cell[key] for cell in seen]))
+                for key in ("clock_ppm", "rsrp_dbfs", "snr_db")
+            }
+            for seen in self.sightings.values()
+        ]
+        return sorted(merged, key=lambda cell: -cell["rsrp_dbfs"])
+
+
+def scan_input(
+    source: Input,
+    max_cfo_hz: float,
+    pci: int = -1,
+    whole: bool = False,
+    on_nothing: Callable[[], None] = lambda: None,
+) -> Scan:
+    """Searches the start of `source`, or all of it. `on_nothing` follows some vain searches."""
+    require_lte_rate(source)
+    scan, searches = Scan(), 0
+
+    def take(samples: Samples) -> bool:
+        nonlocal searches
+        scan.add(samples, source.rate, max_cfo_hz, pci, source.centre_hz)
+        searches += 1
+        if searches == 2 * _SEARCHES and not scan.sightings:
+            on_nothing()
+        return whole or searches < (_SEARCHES if scan.sightings else _SEARCHES_FOR_NOTHING)
+
+    read_windows(source, SEARCH_S, take, _SETTLE_S if source.live else 0)
+    return scan
+
+
+def tuning_plan(rate: float, lowest_hz: float, highest_hz: float) -> tuple[list[float], float]:
+    """Where to tune, and how far to search on each side, to meet any carrier in the range."""
+    slack = _CLOCK_ERROR * highest_hz
+    span = highest_hz - lowest_hz + 2 * slack
+    # Beyond 0.4 of the rate a radio's filter takes the edge off the sync signals.
+    reach = min(max(0.4 * rate - 0.54e6, 150e3), _LONGEST_REACH_HZ)
+    steps = math.ceil(span / (2 * reach))
+    reach = span / (2 * steps)
+    return [round(lowest_hz - slack + (2 * step + 1) * reach) for step in range(steps)], reach + 5e3
+
+
+def scan_range(
+    radio: "Radio",
+    lowest_hz: float,
+    highest_hz: float,
+    pci: int = -1,
+    progress: Callable[[int, int, Scan], None] = lambda *_: None,
+) -> Scan:
+    """Walks a radio over a range of carriers. A signal ends the walk with what it has found."""
+    require_lte_rate(radio)
+    scan = Scan()
+    centres, reach = tuning_plan(radio.rate, lowest_hz, highest_hz)
+    try:
+        for step, centre in enumerate(centres):
+            progress(step, len(centres), scan)
+            radio.tune(centre)
+            scan.add(
+                read_array(radio, SEARCH_S, _SETTLE_S), radio.rate, reach, pci, radio.centre_hz
+            )
+    except KeyboardInterrupt:
+        scan.interrupted = True
+    return scan
+
+
+def best_for_backscatter(cells: list[CellInfo], rate: float) -> CellInfo:
+    """The cell whose pilots, all together, have the best SNR at this rate."""
+
+    def merit(cell: CellInfo) -> float:
+        pilots = (
+            min(cell["n_rb"], rate / 180e3)
+            * min(cell["ports"], 3)
+            * (0.6 if cell["duplex"] == "tdd" else 1)
+        )
+        return float(cell["snr_db"] + 10 * math.log10(pilots))
+
+    return max(cells, key=merit)

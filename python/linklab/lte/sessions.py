@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turning a stream of channel samples into datagrams, and datagrams back into one stream."""
+
+import logging
+import secrets
+from collections import Counter
+
+import numpy as np
+
+from . import CHANNEL_SAMPLE, wire
+from .wire import ChannelSamples, Datagram, MalformedError, Status
+
+log = logging.getLogger(__name__)
+
+_FRAME_S, _SLOT_S = 0.01, 0.5e-3
+_SYMBOL_MIDDLES_S = np.array([38.5e-6, 324e-6])  # of symbols 0 and 4 in their slot
+_END_REPEATS = 3
+_RESTART_S = 20  # longer than a frame, so that no decoder joins two senders' signals
+_LONGEST_FILL = 1000  # radio frames of silence sent for one gap
+
+
+class Packer:
+    """Our datagrams."""
+
+    def __init__(self) -> None:
+        self._stream, self._sequence = secrets.randbits(32), 0
+        self._held = np.zeros(0, CHANNEL_SAMPLE)
+
+    def _pack(self, content: ChannelSamples | Status | None) -> bytes:
+        self._sequence += 1
+        return Datagram(self._stream, self._sequence - 1, content).pack()
+
+    def samples(self, samples: ChannelSamples) -> list[bytes]:
+        held, size = np.concatenate([self._held, samples]), wire.SAMPLES_PER_DATAGRAM
+        # A sample with no pilots may be the last for a long time.
+        ready = len(held) if len(held) and held["ports"][-1] == 0 else len(held) // size * size
+        self._held = held[ready:]
+        return [self._pack(held[at : min(at + size, ready)]) for at in range(0, ready, size)]
+
+    def _flush(self) -> list[bytes]:
+        held, self._held = self._held, self._held[:0]
+        return [self._pack(held)] if len(held) else []
+
+    def status(self, status: Status) -> list[bytes]:
+        return [*self._flush(), self._pack(status)]
+
+    def end(self) -> list[bytes]:
+        return self._flush() + [self._pack(None)] * _END_REPEATS
+
+
+class AuthorsPacker:
+    """The authors' datagrams. They have no counter, so lost frames are sent as zeros."""
+
+    def __init__(self) -> None:
+        self._sums = np.zeros((20, 2))
+        self._start: float | None = None
+
+    def samples(self, samples: ChannelSamples) -> list[bytes]:
+        datagrams = []
+        pilots = samples[samples["magnitude"] > 0]
+        for time, slot, symbol, magnitude in pilots[
+            ["time", "slot", "symbol", "magnitude"]
+        ].tolist():
+            start = time - slot * _SLOT_S
+            if self._start is not None and (frames := round((start - self._start) / _FRAME_S)) > 0:
+                datagrams += self.end() + [wire.pack_authors(self._sums)] * min(
+                    frames - 1, _LONGEST_FILL
+                )
+            self._start = start
+            self._sums[slot % 20, int(symbol > 0)] = magnitude
+        return datagrams
+
+    def status(self, status: Status) -> list[bytes]:
+        return []
+
+    def end(self) -> list[bytes]:
+        sums, self._sums = self._sums, np.zeros((20, 2))
+        return [wire.pack_authors(sums)]
+
+
+class Unpacker:
+    """Puts either kind of datagram on one time line, and counts what it drops."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        """Datagrams that were received, lost, repeated (or late) and malformed."""
+        self.ended = self.has_pilots = False
+        self.seconds = 0.0
+        self._stream: int | None = None
+        self._past_streams: list[int] = []
+        self._sequence = -1
+        self._offset_s = 0.0
+        self._authors_last = b""
+        self._authors_level = 0.0
+
+    def take(self, data: bytes) -> ChannelSamples | Status | None:
+        try:
+            return (
+                self._take_authors(data)
+                if wire.is_authors(data)
+                else self._take(Datagram.unpack(data))
+            )
+        except MalformedError as error:
+            if not self.counts["malformed"]:
+                log.warning("dropped a datagram, and will count any others: %s", error)
+            self.counts["malformed"] += 1
+            return None
+
+    def _take(self, datagram: Datagram) -> ChannelSamples | Status | None:
+        content = datagram.content
+        if datagram.stream != self._stream and datagram.stream not in self._past_streams:
+            if content is None:
+                return None  # the end of a stream that was never seen
+            if self._stream is not None:
+                self._past_streams = [*self._past_streams[-15:], self._stream]
+                self._offset_s = self.seconds + _RESTART_S
+            self._stream, self._sequence = datagram.stream, datagram.sequence - 1
+        if datagram.stream != self._stream or datagram.sequence <= self._sequence:
+            self.counts["repeated"] += 1
+            return None
+        self.counts["received"] += 1
+        self.counts["lost"] += datagram.sequence - self._sequence - 1
+        self._sequence = datagram.sequence
+        if content is None:
+            self.ended = True
+            return None
+        content["time"] += self._offset_s
+        if not isinstance(content, dict):
+            self.seconds = float(content["time"][-1])
+            self.has_pilots |= bool(content["ports"][-1])
+        return content
+
+    def _take_authors(self, data: bytes) -> ChannelSamples | None:
+        sums = wire.unpack_authors(data).ravel()
+        if data == self._authors_last and sums.min() < sums.max():  # noise never repeats
+            self.counts["repeated"] += 1
+            return None
+        self.counts["received"] += 1
+        self._authors_last = data
+        samples = np.zeros(40, CHANNEL_SAMPLE)
+        samples["time"] = (
+            self.seconds + (np.arange(20)[:, None] * _SLOT_S + _SYMBOL_MIDDLES_S).ravel()
+        )
+        self.seconds += _FRAME_S
+        if (sent := sums > 0).any():
+            self.has_pilots = True
+            level = float(sums[sent].mean())
+            steady = 0.5 * level < self._authors_level < 2 * level
+            self._authors_level += (level - self._authors_level) * (0.02 if steady else 1)
+            gain = sums / self._authors_level
+            samples["slot"], samples["symbol"] = np.arange(40) // 2, np.arange(40) % 2 * 4
+            samples["gain"], samples["power"], samples["magnitude"] = gain, gain**2, gain
+            # The sums' noise is not sent. Decoders measure it, so any equal weights will do.
+            samples["ports"], samples["weight"] = sent, 1e3 * sent
+        return samples

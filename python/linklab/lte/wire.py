@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Channel estimates as datagrams: our versioned format, and that of the paper's authors.
+
+docs/formats.md describes both.
+"""
+
+import math
+import struct
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import CHANNEL_SAMPLE
+
+ChannelSamples = NDArray[Any]
+Status = dict[str, Any]
+
+MAGIC, VERSION = b"LLCE", 1
+SAMPLES, STATUS, END = range(3)
+SAMPLES_PER_DATAGRAM = 10  # keeps one within an Ethernet frame
+
+_HEADER = struct.Struct("<4sBBHIQ")  # magic, version, kind, count, stream, sequence
+_CRC = struct.Struct("<I")
+_SAMPLE = CHANNEL_SAMPLE.newbyteorder("<")
+_STATUS = struct.Struct("<BBBBHH5d32s")
+_EVENT_KEYS = {
+    "cell": ("pci", "duplex", "cp", "ports", "n_rb", "cfo_hz", "clock_ppm", "rsrp_dbfs", "snr_db"),
+    "track": (
+        "pci",
+        "duplex",
+        "cp",
+        "ports",
+        "n_rb",
+        "cfo_hz",
+        "clock_ppm",
+        "rsrp_dbfs",
+        "snr_db",
+        "downlink_subframes",
+    ),
+    "loss": ("pci", "reason"),
+    "gap": ("seconds",),
+    "no-cell": (),
+    "no-signal": (),
+}
+_EVENTS = list(_EVENT_KEYS)
+_LATEST_S = 1e10
+
+AUTHORS_SLOT = np.dtype([("subframe", "u1"), ("slot", "u1"), ("sums", "=f8", 7)])
+_AUTHORS_SIZE, _AUTHORS_MARK = 1 + 20 * AUTHORS_SLOT.itemsize, 2
+
+
+class MalformedError(ValueError):
+    """A datagram that cannot be used, and why."""
+
+
+@dataclass(frozen=True)
+class Datagram:
+    stream: int
+    """Drawn anew each time that a sender starts."""
+    sequence: int
+    content: ChannelSamples | Status | None
+    """None ends the stream."""
+
+    def pack(self) -> bytes:
+        if self.content is None:
+            kind, count, body = END, 0, b""
+        elif isinstance(self.content, dict):
+            kind, count, body = STATUS, 1, _pack_status(self.content)
+        else:
+            kind, count, body = SAMPLES, len(self.content), self.content.astype(_SAMPLE).tobytes()
+        data = _HEADER.pack(MAGIC, VERSION, kind, count, self.stream, self.sequence) + body
+        return data + _CRC.pack(zlib.crc32(data))
+
+    @staticmethod
+    def unpack(data: bytes) -> "Datagram":
+        if len(data) < _HEADER.size + _CRC.size or not data.startswith(MAGIC):
+            raise MalformedError(
+                "it holds no channel estimates; for raw samples, give --format and --rate"
+            )
+        _, version, kind, count, stream, sequence = _HEADER.unpack_from(data)
+        if data[-_CRC.size :] != _CRC.pack(zlib.crc32(data[: -_CRC.size])):
+            raise MalformedError("its checksum is wrong")
+        if version != VERSION:
+            raise MalformedError(
+                f"it is of version {version}, and this release reads {VERSION}; upgrade it"
+            )
+        body = data[_HEADER.size : -_CRC.size]
+        if kind == SAMPLES and count and len(body) == count * _SAMPLE.itemsize:
+            samples = np.frombuffer(body, _SAMPLE).astype(CHANNEL_SAMPLE)
+            if all(abs(time) < _LATEST_S for time in samples["time"].tolist()):
+                return Datagram(stream, sequence, samples)
+        if kind == STATUS and len(body) == _STATUS.size:
+            return Datagram(stream, sequence, _unpack_status(body))
+        if kind == END:
+            return Datagram(stream, sequence, None)
+        raise MalformedError("its contents do not fit its header")
+
+
+def _pack_status(status: Status) -> bytes:
+    get = status.get
+    flags = (get("duplex") == "tdd") | (get("cp") == "extended") << 1
+    return _STATUS.pack(
+        _EVENTS.index(status["type"]),
+        flags,
+        *(get(key, 0) for key in ("ports", "n_rb", "pci", "downlink_subframes", "time")),
+        get("seconds", get("cfo_hz", 0)),
+        *(get(key, 0) for key in ("clock_ppm", "rsrp_dbfs", "snr_db")),
+        get("reason", "").encode(),
+    )
+
+
+def _unpack_status(body: bytes) -> Status:
+    event, flags, *numbers, reason = _STATUS.unpack(body)
+    if event >= len(_EVENTS) or not all(math.isfinite(n) and abs(n) < _LATEST_S for n in numbers):
+        raise MalformedError("its status is not one of this version's")
+    keys = (
+        "ports",
+        "n_rb",
+        "pci",
+        "downlink_subframes",
+        "time",
+        "cfo_hz",
+        "clock_ppm",
+        "rsrp_dbfs",
+        "snr_db",
+    )
+    fields = dict(zip(keys, numbers, strict=True))
+    fields |= {
+        "seconds": fields["cfo_hz"],
+        "duplex": "tdd" if flags & 1 else "fdd",
+        "cp": "extended" if flags & 2 else "normal",
+        "reason": reason.rstrip(b"\0").decode("ascii", "replace"),
+    }
+    kind = _EVENTS[event]
+    return {"type": kind, "time": fields["time"], **{key: fields[key] for key in _EVENT_KEYS[kind]}}
+
+
+def is_authors(data: bytes) -> bool:
+    return len(data) == _AUTHORS_SIZE and data[0] == _AUTHORS_MARK
+
+
+def pack_authors(sums: NDArray[np.float64]) -> bytes:
+    """`sums` has a row for each of a radio frame's 20 slots: its early and late pilot symbol."""
+    slots = np.zeros(20, AUTHORS_SLOT)
+    slots["subframe"], slots["slot"] = np.divmod(np.arange(20), 2)
+    slots["sums"][:, [0, 4]] = sums
+    return bytes([_AUTHORS_MARK]) + slots.tobytes()
+
+
+def unpack_authors(data: bytes) -> NDArray[np.float64]:
+    slots = np.frombuffer(data, AUTHORS_SLOT, offset=1)
+    sums = np.array(slots["sums"][:, [0, 4]])
+    if (
+        not all(0 <= value < 1e30 for value in sums.ravel().tolist())
+        or slots["subframe"].max() > 9
+        or slots["slot"].max() > 1
+    ):
+        raise MalformedError("it has the size of the authors' datagram, but not its contents")
+    return sums

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error counts, and how sure they are."""
+
+import math
+from collections import Counter
+from typing import Any
+
+_Z = 1.959964  # 95 %
+
+
+def wilson(share: float, trials: float) -> tuple[float, float]:
+    """Wilson's 95 % interval for a share seen in this many independent trials."""
+    pull = _Z * _Z / trials
+    middle = share + pull / 2
+    half = _Z * math.sqrt((share * (1 - share) + pull / 4) / trials)
+    return max(0.0, (middle - half) / (1 + pull)) if share else 0.0, min(
+        1.0, (middle + half) / (1 + pull)
+    )
+
+
+class Tally(Counter[str]):
+    """Whole-number counts that add up exactly. A link may keep further counts of its own in it."""
+
+    def add_block(
+        self, bits: int, errors: int, sent_bits: int | None = None, lost: bool | None = None
+    ) -> None:
+        """Counts one independent block: a frame, or whatever one fade or one decision spans.
+
+        `bits` are those compared, of `sent_bits`. Give `lost` if the block is a frame.
+        """
+        self.update(
+            bits=bits,
+            errors=errors,
+            sent_bits=bits if sent_bits is None else sent_bits,
+            blocks=int(bits > 0),
+            bad_blocks=int(errors > 0 or bool(lost)),
+            bits_squared=bits * bits,
+            errors_squared=errors * errors,
+            errors_by_bits=errors * bits,
+        )
+        if lost is not None:
+            self.update(frames=1, frame_errors=int(lost))
+
+    def _independent_bits(self, ber: float) -> float:
+        """How many independent bits would give the spread that the blocks show."""
+        if self["errors"] == 0:
+            return self["blocks"]  # nothing says how errors would bunch, so assume the worst
+        scatter = (
+            self["errors_squared"]
+            - 2 * ber * self["errors_by_bits"]
+            + ber * ber * self["bits_squared"]
+        )
+        if self["blocks"] < 2 or scatter <= 0:
+            return self["blocks"]
+        variance = scatter * self["blocks"] / (self["blocks"] - 1) / self["bits"] ** 2
+        return min(self["bits"], max(ber * (1 - ber) / variance, self["blocks"]))
+
+    def figures(self) -> dict[str, Any]:
+        """The rates and their 95 % intervals. `ber` is None if no bit was compared."""
+        figures: dict[str, Any] = {
+            "ber": None,
+            "bits": self["bits"],
+            "errors": self["errors"],
+            "ber_interval": [0.0, 1.0],
+        }
+        if self["bits"]:
+            figures["ber"] = ber = self["errors"] / self["bits"]
+            figures["ber_interval"] = list(wilson(ber, self._independent_bits(ber)))
+        if self["frames"]:
+            fer = self["frame_errors"] / self["frames"]
+            figures |= {
+                "fer": fer,
+                "frames": self["frames"],
+                "frame_errors": self["frame_errors"],
+                "fer_interval": list(wilson(fer, self["frames"])),
+            }
+        return figures
