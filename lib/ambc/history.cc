@@ -21,25 +21,6 @@ const auto kOscillators = [] {
 
 } // namespace
 
-ToneSums& ToneSums::operator+=(const ToneSums& other)
-{
-    for (int tone = 0; tone < 2; ++tone)
-        for (int axis = 0; axis < 2; ++axis)
-            phasor[tone][axis] += other.phasor[tone][axis];
-    weight += other.weight;
-    return *this;
-}
-
-ToneSums ToneSums::operator-(const ToneSums& other) const
-{
-    ToneSums rest = *this;
-    for (int tone = 0; tone < 2; ++tone)
-        for (int axis = 0; axis < 2; ++axis)
-            rest.phasor[tone][axis] -= other.phasor[tone][axis];
-    rest.weight -= other.weight;
-    return rest;
-}
-
 History::History(double start_s)
     : tracks(1), d_interval(static_cast<int64_t>(std::floor(start_s / kCommonPeriodS)))
 {

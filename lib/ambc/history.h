@@ -23,8 +23,24 @@ struct ToneSums {
     cf phasor[2][2]; // tone, axis
     float weight;
 
-    ToneSums& operator+=(const ToneSums& other);
-    ToneSums operator-(const ToneSums& other) const;
+    ToneSums& operator+=(const ToneSums& other)
+    {
+        for (int tone = 0; tone < 2; ++tone)
+            for (int axis = 0; axis < 2; ++axis)
+                phasor[tone][axis] += other.phasor[tone][axis];
+        weight += other.weight;
+        return *this;
+    }
+
+    ToneSums operator-(const ToneSums& other) const
+    {
+        ToneSums rest = *this;
+        for (int tone = 0; tone < 2; ++tone)
+            for (int axis = 0; axis < 2; ++axis)
+                rest.phasor[tone][axis] -= other.phasor[tone][axis];
+        rest.weight -= other.weight;
+        return rest;
+    }
 };
 
 /// One view of the channel's changes. Track 0 is the change common to all pilots. Each other track

@@ -65,13 +65,13 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = d_output.samples.empty() ? d_holder.required() : 0;
+        required[0] = ready() ? 0 : d_holder.required();
     }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        if (d_output.samples.empty() && available[0] > 0) {
+        if (!ready() && available[0] > 0) {
             const bool last = d_holder.at_end(available[0]);
             const int count = available[0] - !last;
             try {
@@ -85,7 +85,7 @@ public:
             }
             consume_each(count);
         }
-        return drain(room, out);
+        return ready() ? drain(room, out) : 0;
     }
 
 private:
@@ -94,6 +94,15 @@ private:
         double fraction;
         int64_t position;
     };
+
+    /// Output goes in batches, since waking the next block costs more than a few samples do. A
+    /// sample with no pilots, which comes with each event and at the end, goes at once.
+    bool ready() const
+    {
+        constexpr size_t kBatch = 160;
+        return d_sent > 0 || !d_output.events.empty() || d_output.samples.size() >= kBatch ||
+               (!d_output.samples.empty() && d_output.samples.back().ports == 0);
+    }
 
     void feed(const cf* samples, int count)
     {

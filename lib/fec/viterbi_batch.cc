@@ -4,6 +4,7 @@
 #include "fec/trellis.h"
 
 #include <algorithm>
+#include <cstring>
 #include <stdexcept>
 #include <utility>
 
@@ -20,19 +21,22 @@ namespace HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Metrics = hn::CappedTag<int16_t, 32>;
+using Soft = hn::Rebind<int8_t, Metrics>;
+constexpr size_t kGroup = 32;           // frames that are transposed together
 constexpr size_t kWords = kStates / 16; // of decisions, for each step
 // A step moves a metric by 384 at most, and no two states differ by more than 12 times that, so
 // 16 bits are exact over this many steps.
 constexpr size_t kStepsPerRescale = 32;
 constexpr int16_t kUnreachable = -8000;
 
-HWY_INLINE void step(const int16_t* soft, const int16_t* HWY_RESTRICT from,
-                     int16_t* HWY_RESTRICT to, int16_t* HWY_RESTRICT decisions)
+HWY_INLINE void step(const int8_t* soft, const int16_t* HWY_RESTRICT from, int16_t* HWY_RESTRICT to,
+                     int16_t* HWY_RESTRICT decisions)
 {
     const Metrics d;
     const size_t lanes = hn::Lanes(d);
-    const auto s0 = hn::Load(d, soft), s1 = hn::Load(d, soft + lanes);
-    const auto s2 = hn::Load(d, soft + 2 * lanes);
+    const auto s0 = hn::PromoteTo(d, hn::LoadU(Soft(), soft));
+    const auto s1 = hn::PromoteTo(d, hn::LoadU(Soft(), soft + kGroup));
+    const auto s2 = hn::PromoteTo(d, hn::LoadU(Soft(), soft + 2 * kGroup));
     // Metrics of codes 4 to 7; codes 3 to 0 are their negatives.
     const auto m4 = hn::Sub(hn::Sub(s2, s1), s0), m5 = hn::Add(hn::Sub(s2, s1), s0);
     const auto m6 = hn::Sub(hn::Add(s2, s1), s0), m7 = hn::Add(hn::Add(s2, s1), s0);
@@ -71,7 +75,7 @@ void rescale(int16_t* metric)
 
 /// Follows the decisions back from the last state, and leaves each step's bit in `bits`.
 void trace_back(const int16_t* metric, const int16_t* decisions, const Schedule& schedule,
-                size_t count, int16_t* bits)
+                size_t count, int8_t* bits)
 {
     const Metrics d;
     const size_t lanes = hn::Lanes(d);
@@ -84,7 +88,8 @@ void trace_back(const int16_t* metric, const int16_t* decisions, const Schedule&
     const auto one = hn::Set(d, 1);
     for (size_t t = schedule.steps; t-- > schedule.lead;) {
         if (t - schedule.lead < count)
-            hn::Store(hn::And(state, one), d, bits + (t - schedule.lead) * lanes);
+            hn::StoreU(hn::DemoteTo(Soft(), hn::And(state, one)), Soft(),
+                       bits + (t - schedule.lead) * kGroup);
         const int16_t* words = decisions + t * kWords * lanes;
         const auto odd = hn::TestBit(state, hn::Set(d, 16));
         auto word = hn::IfThenElse(
@@ -100,22 +105,44 @@ void trace_back(const int16_t* metric, const int16_t* decisions, const Schedule&
     }
 }
 
-/// to[column * to_stride + row] = from[row * from_stride + column], in tiles that stay in cache.
-template <typename From, typename To>
-void transpose(const From* HWY_RESTRICT from, size_t from_stride, size_t rows, size_t columns,
-               To* HWY_RESTRICT to, size_t to_stride)
+HWY_INLINE void transpose_tile(const int8_t* from, size_t from_stride, int8_t* to, size_t to_stride)
 {
-    constexpr size_t kTile = 32;
-    for (size_t r0 = 0; r0 < rows; r0 += kTile)
-        for (size_t c = 0; c < columns; ++c) {
-            const From* in = from + r0 * from_stride + c;
-            To* out = to + c * to_stride + r0;
-            if (r0 + kTile <= rows)
-                for (size_t r = 0; r < kTile; ++r)
-                    out[r] = static_cast<To>(in[r * from_stride]);
-            else
-                for (size_t r = 0; r < rows - r0; ++r)
-                    out[r] = static_cast<To>(in[r * from_stride]);
+    using Row = int8_t __attribute__((vector_size(16)));
+    Row rows[16], next[16];
+    for (size_t r = 0; r < 16; ++r)
+        std::memcpy(&rows[r], from + r * from_stride, 16);
+#pragma GCC unroll 4
+    for (int shuffle = 0; shuffle < 4; ++shuffle) { // four perfect shuffles are a transpose
+        for (size_t r = 0; r < 8; ++r) {
+            const Row a = rows[r], b = rows[r + 8];
+            next[2 * r] = __builtin_shufflevector(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6,
+                                                  22, 7, 23);
+            next[2 * r + 1] = __builtin_shufflevector(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28,
+                                                      13, 29, 14, 30, 15, 31);
+        }
+        for (size_t r = 0; r < 16; ++r)
+            rows[r] = next[r];
+    }
+    for (size_t r = 0; r < 16; ++r)
+        std::memcpy(to + r * to_stride, &rows[r], 16);
+}
+
+/// to[column * to_stride + row] = from[row * from_stride + column]
+void transpose(const int8_t* from, size_t from_stride, size_t rows, size_t columns, int8_t* to,
+               size_t to_stride)
+{
+    if (rows < 16 || columns < 16) {
+        for (size_t r = 0; r < rows; ++r)
+            for (size_t c = 0; c < columns; ++c)
+                to[c * to_stride + r] = from[r * from_stride + c];
+        return;
+    }
+    for (size_t row = 0; row < rows; row += 16)
+        for (size_t column = 0; column < columns; column += 16) {
+            const size_t r = std::min(row, rows - 16),
+                         c = std::min(column, columns - 16); // last tiles overlap
+            transpose_tile(from + r * from_stride + c, from_stride, to + c * to_stride + r,
+                           to_stride);
         }
 }
 
@@ -124,30 +151,35 @@ void decode_lanes(const int8_t* soft, size_t frames, size_t count, bool tail_bit
     const size_t lanes = hn::Lanes(Metrics());
     const Schedule schedule(count, tail_biting);
     const size_t coded = 3 * schedule.period;
-    const auto input = hwy::AllocateAligned<int16_t>(coded * lanes);
+    std::vector<int8_t> columns(coded * kGroup); // soft values on the way in, bits on the way out
     const auto decisions = hwy::AllocateAligned<int16_t>(schedule.steps * kWords * lanes);
     const auto metrics = hwy::AllocateAligned<int16_t>(2 * kStates * lanes);
-    if (!input || !decisions || !metrics)
+    if (!decisions || !metrics)
         throw std::bad_alloc();
 
-    for (size_t done = 0; done < frames; done += lanes) {
-        const size_t used = std::min(lanes, frames - done);
-        if (used < lanes)
-            std::fill_n(input.get(), coded * lanes, 0);
-        transpose(soft + done * coded, coded, used, coded, input.get(), lanes);
-
-        int16_t *from = metrics.get(), *to = from + kStates * lanes;
-        std::fill_n(from, kStates * lanes, tail_biting ? 0 : kUnreachable);
-        std::fill_n(from, lanes, 0);
-        for (size_t t = 0, at = schedule.first; t < schedule.steps; ++t) {
-            step(input.get() + 3 * at * lanes, from, to, decisions.get() + t * kWords * lanes);
-            std::swap(from, to);
-            if (t % kStepsPerRescale == kStepsPerRescale - 1)
-                rescale(from);
-            at = at + 1 == schedule.period ? 0 : at + 1;
+    for (size_t done = 0; done < frames; done += kGroup) {
+        const size_t used = std::min(kGroup, frames - done);
+        transpose(soft + done * coded, coded, used, coded, columns.data(), kGroup);
+        const int8_t* ahead = soft + (done + used) * coded; // fetched while this group is decoded
+        const int8_t* end = soft + std::min(done + used + kGroup, frames) * coded;
+        for (size_t lane = 0; lane < used; lane += lanes) {
+            int16_t *from = metrics.get(), *to = from + kStates * lanes;
+            std::fill_n(from, kStates * lanes, tail_biting ? 0 : kUnreachable);
+            std::fill_n(from, lanes, 0);
+            for (size_t t = 0, at = schedule.first; t < schedule.steps; ++t) {
+                for (int line = 0; line < 2 && end - ahead >= 64; ++line, ahead += 64)
+                    __builtin_prefetch(ahead, 0, 2);
+                step(&columns[3 * at * kGroup + lane], from, to,
+                     decisions.get() + t * kWords * lanes);
+                std::swap(from, to);
+                if (t % kStepsPerRescale == kStepsPerRescale - 1)
+                    rescale(from);
+                at = at + 1 == schedule.period ? 0 : at + 1;
+            }
+            trace_back(from, decisions.get(), schedule, count, &columns[lane]);
         }
-        trace_back(from, decisions.get(), schedule, count, input.get());
-        transpose(input.get(), lanes, count, used, bits + done * count, count);
+        transpose(columns.data(), kGroup, count, used,
+                  reinterpret_cast<int8_t*>(bits) + done * count, count);
     }
 }
 

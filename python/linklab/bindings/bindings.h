@@ -21,6 +21,7 @@ Array<T> to_array(const std::vector<T>& values)
 }
 
 void bind_fec(py::module& module);
+void bind_io(py::module& module);
 void bind_lte(py::module& module);
 void bind_ambc(py::module& module);
 void bind_blocks(py::module& module);

@@ -6,6 +6,7 @@ PYBIND11_MODULE(linklab_python, module)
     py::module::import("gnuradio.gr"); // for the blocks' base classes
     module.attr("__version__") = LINKLAB_VERSION;
     bind_fec(module);
+    bind_io(module);
     bind_lte(module);
     bind_ambc(module);
     bind_blocks(module);

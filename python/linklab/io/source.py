@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pmt
 
+from ..linklab_python import io as _core
 from .formats import Samples
 from .guarded import DONE, Buffers, GuardedBlock
 from .readers import Reader
@@ -14,8 +15,8 @@ from .timestamps import RX_TIME, time_stamp
 
 log = logging.getLogger(__name__)
 
-# Large enough that Python's share of the work is small, and small enough to stay in the cache.
-_CHUNK = 1 << 16
+# Long enough that Python's share of the work is small, and short enough to add little delay.
+_CHUNK_S, _LARGEST_CHUNK = 0.04, 1 << 17
 
 
 class ReaderSource(GuardedBlock):
@@ -31,10 +32,11 @@ class ReaderSource(GuardedBlock):
         """Samples so far, lost ones included."""
         self.spoilt = 0
         """Samples that were not numbers."""
-        self.set_min_output_buffer(0, 4 * _CHUNK)
+        self._chunk = min(math.ceil(_CHUNK_S * rate), _LARGEST_CHUNK)
+        self.set_min_output_buffer(0, 3 * self._chunk)
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
-        out = outputs[0][: int(min(_CHUNK, self._limit - self.position))]
+        out = outputs[0][: int(min(self._chunk, self._limit - self.position))]
         got = self._reader.read(out) if len(out) else None
         if got is None:
             return DONE
@@ -51,8 +53,7 @@ class ReaderSource(GuardedBlock):
         return count
 
     def _erase_non_numbers(self, samples: Samples) -> None:
-        parts = samples.view("f4")
-        if math.isfinite(float(parts.max()) - float(parts.min())):
+        if _core.all_finite(samples):
             return
         bad = ~np.isfinite(samples)
         if not self.spoilt:

@@ -4,10 +4,10 @@
 import contextlib
 import fcntl
 import os
-import select
 import stat
-import time
 from typing import IO, Protocol
+
+from ..linklab_python import io as _core
 
 _PATIENCE_S = 0.05
 _PIPE_BYTES = 1 << 20
@@ -38,20 +38,10 @@ class PipeStream:
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor
-        self._poll = select.poll()
-        self._poll.register(descriptor, select.POLLIN)
         if stat.S_ISFIFO(os.fstat(descriptor).st_mode):
             with contextlib.suppress(OSError):  # a large pipe saves most of the task switches
                 fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
     def read_into(self, buffer: memoryview) -> int | None:
-        filled, deadline = 0, time.monotonic() + _PATIENCE_S
-        while filled < len(buffer):
-            patience = deadline - time.monotonic()
-            if patience <= 0 or not self._poll.poll(1000 * patience):
-                break
-            count = os.readv(self._descriptor, [buffer[filled:]])
-            if count == 0:
-                return filled or None
-            filled += count
-        return filled
+        count: int | None = _core.read_pipe(self._descriptor, buffer, _PATIENCE_S)
+        return count
