@@ -12,13 +12,14 @@ constexpr double kLeastPreamble = -6, kLeastExcess = -6, kLeastRefinedExcess = -
 constexpr double kLeastChance = 1e-4;
 constexpr size_t kMostAttempts = 4;
 constexpr double kReach = 7; // nats below the best candidate
-// Starts are also tried this many symbols into the next search. If one of those is best, the
-// others are only its echoes, and the frame is left to that search.
+// Starts are also tried this many symbols into the next search. If one of those is clearly a frame,
+// the others are only its echoes, and the frame is left to that search.
 constexpr int kPeek = 4;
+constexpr double kClearExcess = 10;
 constexpr int kAlignments = 5; // common periods in a symbol
 
 struct Candidate {
-    double evidence;
+    double evidence, excess;
     Timing timing;
     const LineFit* fit;
 };
@@ -32,8 +33,9 @@ void add_candidates(const Window& window, const LineFit& fit, std::vector<Candid
     for (int alignment = 0; alignment < kAlignments; ++alignment) {
         Timing timing{fit.timing.at(static_cast<double>(alignment) / kAlignments), period};
         timing.start = timing.at(std::floor((window.first_end - timing.start) / period) - symbols);
-        const auto table =
+        auto table =
             SymbolTable::from_bins(window, fit.model.axes.size() / 2, timing, symbols + starts);
+        table.remove_drift(fit.spurs, 0, symbols + starts);
         const Scores scores = fit.model.score(table);
         const Evidence evidence(scores, window.framing);
         for (int start = 0; start < starts; ++start) {
@@ -42,8 +44,9 @@ void add_candidates(const Window& window, const LineFit& fit, std::vector<Candid
                     kLeastPreamble)
                 continue;
             const double frame = evidence.frame(start);
-            if (frame - evidence.random(start, symbols) > (window.framing.coded ? kLeastExcess : 0))
-                candidates.push_back({frame, {timing.at(start), period}, &fit});
+            const double excess = frame - evidence.random(start, symbols);
+            if (excess > (window.framing.coded ? kLeastExcess : 0))
+                candidates.push_back({frame, excess, {timing.at(start), period}, &fit});
         }
     }
 }
@@ -62,12 +65,15 @@ void attempt(const Window& window, const Candidate& candidate, double rivals,
                       candidate.fit->spurs);
     };
 
-    const auto coarse = SymbolTable::from_bins(window, tracks, candidate.timing, symbols);
+    const Spurs spurs = candidate.fit->spurs;
+    auto coarse = SymbolTable::from_bins(window, tracks, candidate.timing, symbols);
+    coarse.remove_drift(spurs, 0, symbols);
     learn(coarse, 0);
     const Timing timing = align_edges(window, model, candidate.timing,
-                                      chances_of_one(model.score(coarse), 0, framing));
-    const auto table = SymbolTable::from_samples(
-        window, tracks, {timing.at(-kMargin), timing.period}, symbols + 2 * kMargin);
+                                      chances_of_one(model.score(coarse), 0, framing), spurs);
+    auto table = SymbolTable::from_samples(window, tracks, {timing.at(-kMargin), timing.period},
+                                           symbols + 2 * kMargin);
+    table.remove_drift(spurs, kMargin, symbols);
     learn(table, kMargin);
     const Scores scores = model.score(table);
     if (!(Evidence(scores, framing).excess(kMargin) > kLeastRefinedExcess))
@@ -80,8 +86,9 @@ void attempt(const Window& window, const Candidate& candidate, double rivals,
     result.frame.time = window.origin_s + timing.start;
     result.frame.coherent = true;
     result.frame.clock_ppm = (kSymbolS / timing.period - 1) * 1e6;
-    result.frame.snr_db = to_db(model.snr(table, kMargin, symbols) *
-                                window.pilot_share(timing.start, timing.at(symbols)));
+    result.frame.snr_db =
+        to_db(model.snr(table, kMargin, symbols) *
+              window.pilot_share(timing.start, timing.at(symbols), model.common_noise()));
 }
 
 double rival_odds(const std::vector<Candidate>& candidates, size_t chosen)
@@ -108,7 +115,7 @@ bool search_tracks(const Window& window, const Lines& lines, size_t tracks,
         for (size_t i = 0; i < std::min(candidates.size(), kMostAttempts) && !succeeded(attempts);
              ++i) {
             const bool later = candidates[i].timing.at(window.framing.symbols()) >= window.last_end;
-            if (later && i == 0)
+            if (later && i == 0 && candidates[i].excess > kClearExcess)
                 return true;
             if (!later && candidates[i].evidence > candidates[0].evidence - kReach)
                 attempt(window, candidates[i], rival_odds(candidates, i), attempts);

@@ -90,7 +90,7 @@ void History::store(const lte::ChannelSample& sample, cf slow_gain)
         add(track, (sample.branch_gain[track - 1] - common) * undo,
             sample.branch_weight[track - 1]);
     times.push_back(sample.time);
-    pilot_weights.push_back(pilots.weight > 0 ? pilots.weight : sample.weight);
+    pilot_shares.push_back(pilots.weight > 0 ? pilots.weight / sample.weight : 1);
 }
 
 /// A gain step or a fade hits all pilots alike, so their own noise estimate misses it.
@@ -112,8 +112,6 @@ void History::mute_burst(size_t first)
             track.samples[i].value *= shrink;
             track.samples[i].weight *= shrink;
         }
-    for (size_t i = first; i < times.size(); ++i)
-        pilot_weights[i] *= shrink;
 }
 
 void History::fill_bins(size_t first, int64_t interval)
@@ -151,7 +149,7 @@ void History::forget_before(double time)
         values.erase(values.begin(), values.begin() + count);
     };
     drop(times, samples);
-    drop(pilot_weights, samples);
+    drop(pilot_shares, samples);
     for (Track& track : tracks) {
         drop(track.samples, samples);
         drop(track.bins, bins);

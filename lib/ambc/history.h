@@ -70,7 +70,7 @@ public:
     size_t index_at(double time) const;
 
     std::vector<double> times;
-    std::vector<float> pilot_weights; ///< track 0's weights without the help of decided data
+    std::vector<float> pilot_shares; ///< of track 0's weight; decided data gave the rest
     std::vector<Track> tracks;
     int64_t first_bin; ///< even, so that both tones have phase 0 there
 

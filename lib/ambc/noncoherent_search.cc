@@ -148,7 +148,7 @@ void attempt(const Window& window, EnergyModel model, const std::vector<long>& b
         model.fit(&bins[kMargin], {result.decoded.begin(), result.decoded.end()});
     result.frame.time = window.origin_s + start;
     result.frame.clock_ppm = (window.frame_s() / (end - start) - 1) * 1e6;
-    result.frame.snr_db = to_db(model.snr() * window.pilot_share(start, end));
+    result.frame.snr_db = to_db(model.snr() * window.pilot_share(start, end, 1));
 }
 
 void search_with(const Window& window, const EnergyModel& model, std::vector<Attempt>& attempts)

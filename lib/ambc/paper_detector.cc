@@ -10,6 +10,8 @@
 #include <gnuradio/linklab/fec/convolutional.h>
 #include <gnuradio/linklab/fec/crc.h>
 
+#include <utility>
+
 namespace gr::linklab::ambc {
 namespace {
 
@@ -64,22 +66,46 @@ private:
         sync_metric =
             std::max(kMetricDecay * sync_metric,
                      d_correlator.score() / (d_framing.coded ? kThreshold : kUncodedThreshold));
-        if (!found)
-            return;
+        if (found)
+            d_peak = found->offset;
+        if (d_peak &&
+            static_cast<int64_t>(d_outputs) > *d_peak + d_framing.symbols() * kSamplesPerSymbol)
+            decode(best_lag(*std::exchange(d_peak, std::nullopt)), frames);
+    }
 
+    /// The paper's loop between Barker synchronisation and demodulation: of the lags within the
+    /// peak's symbol, the one at which the tones differ most.
+    int64_t best_lag(int64_t peak) const
+    {
+        std::pair<float, int64_t> best{-1, peak};
+        for (int64_t lag = peak - kSamplesPerSymbol / 2 + 1; lag < peak + kSamplesPerSymbol / 2;
+             ++lag) {
+            float contrast = 0;
+            for (int n = 0; n < d_framing.symbols(); ++n)
+                contrast += std::abs(symbol(lag, n)[1] - symbol(lag, n)[0]);
+            best = std::max(best, {contrast, lag});
+        }
+        return best.second;
+    }
+
+    void decode(int64_t offset, std::vector<Frame>& frames) const
+    {
         Frame frame;
-        frame.time = d_start_s + (found->offset + 1) * kSymbolS / kSamplesPerSymbol - kSymbolS;
-        for (int n = 0; n < d_framing.symbols(); ++n)
-            frame.symbols.push_back(symbol(found->offset, n)[1] > symbol(found->offset, n)[0]);
-        std::vector<uint8_t> decided = frame.symbols,
-                             message(&decided[kPreambleSymbols], &*decided.end());
+        frame.time = d_start_s + (offset + 1) * kSymbolS / kSamplesPerSymbol - kSymbolS;
+        std::vector<float> soft;
+        for (int n = 0; n < d_framing.symbols(); ++n) {
+            soft.push_back(symbol(offset, n)[1] - symbol(offset, n)[0]);
+            frame.symbols.push_back(soft.back() > 0);
+        }
+        std::vector<uint8_t> decided = frame.symbols;
+        std::vector<uint8_t> message(decided.begin() + kPreambleSymbols, decided.end());
         if (d_framing.coded) {
-            fec::decode(found->payload.data(), kMessageBits, false, message.data());
+            fec::decode(&soft[kPreambleSymbols], kMessageBits, false, message.data());
             fec::encode(message.data(), kMessageBits, false, &decided[kPreambleSymbols]);
         }
         frame.payload = pack(message.data());
         frame.valid = !d_framing.coded || fec::crc16(message.data(), kMessageBits) == 0;
-        frame.snr_db = snr_db(found->offset, decided);
+        frame.snr_db = snr_db(offset, decided);
         if (frame.snr_db > (d_framing.coded ? kLeastSnrDb : kLeastUncodedSnrDb))
             frames.push_back(std::move(frame));
     }
@@ -113,6 +139,7 @@ private:
     dsp::FskDemodulator d_fsk{kGridRate, kTonesHz[0], kTonesHz[1], kSymbolS, kSamplesPerSymbol};
     dsp::PreambleCorrelator d_correlator;
     std::vector<dsp::FskDemodulator::Tones> d_tones;
+    std::optional<int64_t> d_peak;
     int64_t d_point = 0;
     size_t d_outputs = 0, d_samples = 0;
     float d_value = 0, d_mean = 0;

@@ -84,6 +84,28 @@ SymbolTable SymbolTable::from_samples(const Window& window, size_t tracks, Timin
     return table;
 }
 
+void SymbolTable::remove_drift(Spurs spurs, int start, int count)
+{
+    const auto legendre = [&](int order, int n) {
+        const float x = std::clamp(2 * (n - start + 0.5f) / count - 1, -1.0f, 1.0f);
+        return order == 1 ? x : order == 2 ? 3 * x * x - 1 : (5 * x * x - 3) * x;
+    };
+    for (size_t track = 0; track < tracks(); ++track)
+        for (int tone = 0; tone < 2; ++tone)
+            for (int order = 1; spurs[tone] && order <= 3; ++order) {
+                Weighted along{{}, 1e-30f};
+                for (int n = start; n < start + count; ++n) {
+                    along.value += at(track, n, tone).value * legendre(order, n);
+                    along.weight +=
+                        at(track, n, tone).weight * legendre(order, n) * legendre(order, n);
+                }
+                for (int n = 0; n < d_symbols; ++n)
+                    cell(track, n, tone).value -=
+                        along.value *
+                        (legendre(order, n) * at(track, n, tone).weight / along.weight);
+            }
+}
+
 Scores TagModel::score(const SymbolTable& table) const
 {
     Scores scores(table.symbols());
@@ -152,7 +174,7 @@ double TagModel::snr(const SymbolTable& table, int start, int symbols) const
 }
 
 Timing align_edges(const Window& window, const TagModel& model, Timing timing,
-                   const std::vector<float>& ones)
+                   const std::vector<float>& ones, Spurs spurs)
 {
     // Fold each stretch of the frame onto one cycle of each tone; then any shift is a short sum.
     constexpr int kStretches = 8, kReach = 20, kShifts = 2 * kReach + 1;
@@ -163,6 +185,10 @@ Timing align_edges(const Window& window, const TagModel& model, Timing timing,
     };
     std::vector<std::array<Fold, 2>> folds(kStretches);
     const int symbols = static_cast<int>(ones.size());
+    // Counting a tone's off symbols against its on symbols cancels a spur.
+    double mean_one[kStretches] = {};
+    for (int n = 0; n < symbols; ++n)
+        mean_one[n * kStretches / symbols] += ones[n] * kStretches / symbols;
     const double steps_per_s = kSymbolS / timing.period / kStepS;
     for_each_symbol(window, timing, symbols, [&](int n, size_t first, size_t end, double start) {
         for (size_t track = 0; track < model.axes.size() / 2; ++track) {
@@ -170,9 +196,13 @@ Timing align_edges(const Window& window, const TagModel& model, Timing timing,
             const Weighted* samples = window.history.tracks[track].samples.data();
             for (int tone = 0; tone < 2; ++tone) {
                 const double on = tone ? ones[n] : 1 - ones[n];
-                const auto a = static_cast<float>(on * re.gain / re.noise[tone]),
-                           b = static_cast<float>(on * im.gain / im.noise[tone]);
-                const auto cost = static_cast<float>((a * re.gain + b * im.gain) / 2);
+                const double share = mean_one[n * kStretches / symbols];
+                const double duty = !spurs[tone] ? 0 : tone ? share : 1 - share;
+                const auto a = static_cast<float>((on - duty) * re.gain / re.noise[tone]),
+                           b = static_cast<float>((on - duty) * im.gain / im.noise[tone]);
+                const auto cost = static_cast<float>(
+                    on * (1 - duty) *
+                    (re.gain * re.gain / re.noise[tone] + im.gain * im.gain / im.noise[tone]) / 2);
                 Fold& fold = folds[n * kStretches / symbols][tone];
                 for (size_t i = first; i < end; ++i) {
                     const auto elapsed =

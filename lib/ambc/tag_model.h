@@ -14,6 +14,9 @@ struct Timing {
     double at(double symbol) const { return start + symbol * period; }
 };
 
+/// Which tones may have a steady spur under them.
+using Spurs = std::array<bool, 2>;
+
 /// Each symbol's correlation with each tone's waveform, and the weight behind it.
 class SymbolTable {
 public:
@@ -23,6 +26,10 @@ public:
     /// With the whole square waves, from the samples at their true times.
     static SymbolTable from_samples(const Window& window, size_t tracks, Timing timing,
                                     int symbols);
+
+    /// A spur does not share the tag's clock, so it turns slowly against the tag. This takes that
+    /// drift out of the `count` symbols from `start`, and leaves the spur's mean to the model.
+    void remove_drift(Spurs spurs, int start, int count);
 
     const Weighted& at(size_t track, int symbol, int tone) const
     {
@@ -42,9 +49,6 @@ private:
     std::vector<Weighted> d_cells;
 };
 
-/// Which tones may have a steady spur under them.
-using Spurs = std::array<bool, 2>;
-
 struct TagModel {
     struct Axis {
         double gain = 0;                   ///< half the step between reflecting and absorbing
@@ -59,6 +63,12 @@ struct TagModel {
     /// being a 1.
     void fit(const SymbolTable& table, int start, const std::vector<float>& ones, Spurs spurs);
 
+    /// Track 0's complex noise variance, for unit weight.
+    double common_noise() const
+    {
+        return (axes[0].noise[0] + axes[0].noise[1] + axes[1].noise[0] + axes[1].noise[1]) / 2;
+    }
+
     /// The mean Es/N0 of the frame at `start`.
     double snr(const SymbolTable& table, int start, int symbols) const;
 };
@@ -66,6 +76,6 @@ struct TagModel {
 /// The line, within 0.25 ms of `timing` at both ends of the frame, on which the square waves' edges
 /// fit the samples best.
 Timing align_edges(const Window& window, const TagModel& model, Timing timing,
-                   const std::vector<float>& ones);
+                   const std::vector<float>& ones, Spurs spurs);
 
 } // namespace gr::linklab::ambc

@@ -34,15 +34,19 @@ bool Window::open(double start, double end) const
     return start >= earliest_start && end >= first_end - 2 * kSymbolS;
 }
 
-double Window::pilot_share(double from, double to) const
+double Window::pilot_share(double from, double to, double noise) const
 {
-    double pilots = 0, all = 1e-30;
-    const size_t end = history.index_at(origin_s + to);
-    for (size_t i = history.index_at(origin_s + from); i < end; ++i) {
-        pilots += history.pilot_weights[i];
+    double pilots = 0, all = 1e-30, unaided = 0;
+    const size_t first = history.index_at(origin_s + from), end = history.index_at(origin_s + to);
+    for (size_t i = first; i < end; ++i) {
+        pilots += history.tracks[0].samples[i].weight * history.pilot_shares[i];
         all += history.tracks[0].samples[i].weight;
+        unaided += history.pilot_shares[i] / (end - first);
     }
-    return pilots / all;
+    // Data cancels white noise only, which is 1 for unit weight. Where it does much, less noise
+    // than that means only that it did more than its weight claimed.
+    const double pilot_noise = std::max(noise * unaided + 1 - unaided, unaided < 0.9 ? 1 : 1e-30);
+    return pilots / all * noise / pilot_noise;
 }
 
 } // namespace gr::linklab::ambc

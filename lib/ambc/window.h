@@ -34,8 +34,9 @@ public:
     /// Whether a frame with these ends is clear of the last one, and of earlier searches.
     bool open(double start, double end) const;
 
-    /// The pilots' share of track 0's weight between two times.
-    double pilot_share(double from, double to) const;
+    /// The share of an SNR, measured between two times at this noise for unit weight, that the
+    /// pilots would have given alone.
+    double pilot_share(double from, double to, double noise) const;
 
     const History& history;
     Framing framing;

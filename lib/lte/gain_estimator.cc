@@ -33,7 +33,8 @@ LINKLAB_VECTORISED Projection project(const cf* h, const cf* mean, const float* 
 }
 
 /// Moves the comb toward `h`. Returns what `gain` leaves unexplained, in units of the noise.
-LINKLAB_VECTORISED float update(Comb& comb, const cf* __restrict h, cf gain, size_t count)
+LINKLAB_VECTORISED float update(Comb& comb, const cf* __restrict h, cf gain, float gain_variance,
+                                size_t count)
 {
     const float step = mean_step(++comb.updates, kMeanMemory);
     const float noise_step = comb.updates > 1 ? mean_step(comb.updates - 1, kNoiseMemory) : 1;
@@ -48,7 +49,9 @@ LINKLAB_VECTORISED float update(Comb& comb, const cf* __restrict h, cf gain, siz
         const float ei = hi - (gain.real() * mi + gain.imag() * mr);
         const float error = er * er + ei * ei;
         unexplained += error * precision[i];
-        noise[i] += (error - noise[i]) * noise_step;
+        // The gain's own doubt counts too. Otherwise a pilot that it happened to follow would look
+        // ever quieter, and be followed ever more.
+        noise[i] += (error + gain_variance * (mr * mr + mi * mi) - noise[i]) * noise_step;
         mean[i].real(mr + (hr - mr) * step);
         mean[i].imag(mi + (hi - mi) * step);
     }
@@ -144,7 +147,9 @@ ChannelSample GainEstimator::estimate(const PilotSymbol& symbol)
     float unexplained = 0;
     for (int port = 0; port < symbol.ports; ++port) {
         Comb& comb = comb_of(port);
-        unexplained += update(comb, symbol.estimates + port * d_pilots, sample.gain, d_pilots);
+        unexplained +=
+            update(comb, symbol.estimates + port * d_pilots, sample.gain,
+                   comb.updates > 3 && total.weight > 0 ? 1 / total.weight : 0, d_pilots);
         if (comb.updates <= kWarmUp || comb.updates % 8 == 0)
             refresh_precision(comb, d_pilots);
     }

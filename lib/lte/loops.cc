@@ -12,6 +12,8 @@ namespace {
 // Coherence is the pilots' share of the power, so the floor is a pilot SNR of -13 dB.
 constexpr double kLeastCoherence = 0.05, kFadedShare = 0.3;
 constexpr int kFadedBlocks = 4;
+// Tracking starts where the search did, which may be before the cell came.
+constexpr size_t kGraceBlocks = 16;
 constexpr double kLevelStep = 8; // 9 dB within a few half frames
 constexpr int kSteppedBlocks = 3;
 constexpr size_t kLevelMemory = 20;
@@ -78,8 +80,12 @@ void Loops::add_sync(const cf* grid)
     if (!std::isfinite(power(slope)))
         return;
     d_sync_slope += (slope - d_sync_slope) * double{mean_step(++d_syncs, kSyncMemory)};
-    if (d_syncs >= kSyncMemory && std::abs(d_sync_slope) > kSlipCertainty &&
-        std::abs(delay_s(d_sync_slope, kSubcarrierHz)) > kSlipS)
+    d_usual_sync += (d_sync_slope.real() - d_usual_sync) * mean_step(d_syncs, 30 * kSyncMemory);
+    const bool elsewhere = std::abs(d_sync_slope) > kSlipCertainty &&
+                           std::abs(delay_s(d_sync_slope, kSubcarrierHz)) > kSlipS;
+    const bool gone =
+        d_usual_sync > kSlipCertainty && d_sync_slope.real() < kFadedShare * d_usual_sync;
+    if (d_syncs >= kSyncMemory && (elsewhere || gone))
         d_loss = "the timing slipped";
 }
 
@@ -90,7 +96,8 @@ bool Loops::judge_lock()
     d_coherence += (coherence - d_coherence) * double{mean_step(d_blocks, 6)};
     d_usual_coherence += (std::abs(d_coherence) - d_usual_coherence) * mean_step(d_blocks, 200);
     const double least = std::max(kLeastCoherence, kFadedShare * d_usual_coherence);
-    d_faded_blocks = std::abs(d_coherence) < least ? d_faded_blocks + 1 : 0;
+    d_faded_blocks =
+        d_blocks > kGraceBlocks && std::abs(d_coherence) < least ? d_faded_blocks + 1 : 0;
     if (d_faded_blocks >= kFadedBlocks)
         d_loss = "the pilots are gone";
     if (std::abs(coherence) < least)
@@ -101,7 +108,7 @@ bool Loops::judge_lock()
     const bool rose = level > kLevelStep * d_level && signal > kLevelStep * d_signal;
     const bool fell = level * kLevelStep < d_level && signal * kLevelStep < d_signal;
     d_stepped_blocks =
-        d_blocks > kLevelMemory && d_level > 0 && (rose || fell) ? d_stepped_blocks + 1 : 0;
+        d_blocks > 3 * kGraceBlocks && d_level > 0 && (rose || fell) ? d_stepped_blocks + 1 : 0;
     if (d_stepped_blocks >= kSteppedBlocks)
         d_loss = "the level stepped";
     if (d_stepped_blocks > 0)
@@ -142,8 +149,12 @@ void Loops::steer_carrier_and_clock()
     for (size_t comb = 0; comb < d_change.size(); comb += d_pilots)
         slope += correlate(&d_change[comb + lag], &d_change[comb], d_pilots - lag);
 
+    // Half frames that agree no better than noise would, which gives 1 here, do not steer.
+    const double agreement =
+        1 / correlate(d_change.data(), d_change.data(), d_change.size()).real();
+    const double trust = agreement > 1 ? std::min((agreement - 1) / 6, 1.0) : 0;
     // The last timing correction moved the estimates too, and is no error of the clock.
-    const double gain = mean_step(2 + ++d_steers, kLoopMemory);
+    const double gain = trust * mean_step(2 + ++d_steers, kLoopMemory);
     d_cell.cfo_hz += gain * std::arg(common) / kTau / apart_s;
     d_cell.clock_ppm += gain * (delay_s(slope, lag * kPilotSpacingHz) + d_shift_s) / apart_s * 1e6;
 }

@@ -53,7 +53,7 @@ private:
 
     size_t d_blocks = 0, d_steers = 0, d_syncs = 0;
     cd d_coherence, d_centroid, d_sync_slope;
-    double d_usual_coherence = 0, d_level = 0, d_signal = 0, d_shift_s = 0;
+    double d_usual_coherence = 0, d_level = 0, d_signal = 0, d_shift_s = 0, d_usual_sync = 0;
     int d_faded_blocks = 0, d_stepped_blocks = 0;
     std::string d_loss;
 };

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the tests share."""
+
+import importlib.util
+import json
+import socket
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from gnuradio import linklab
+from gnuradio.linklab.ambc.channel import depth_db_for, noise_rms_for
+from gnuradio.linklab.ambc.waveform import TagClock
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+HELLO = b"Hello, LTE"
+PATIENCE_S = 120  # only ever reached by a hang
+
+
+def shared_index():
+    path = SHARED / "lte" / "index.json"
+    return json.loads(path.read_text()) if SHARED.is_dir() else [{"file": "absent", "cells": [0]}]
+
+
+def tag_scene():
+    spec = importlib.util.spec_from_file_location("tag_scene", SHARED / "tools" / "tag_scene.py")
+    sys.modules["tag_scene"] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    def lines(self, kind=None):
+        return [
+            line for line in map(json.loads, self.out.splitlines()) if kind in (None, line["type"])
+        ]
+
+    @property
+    def payloads(self):
+        return [bytes.fromhex(line["payload"]) for line in self.lines("frame")]
+
+    @property
+    def summary(self):
+        assert self.lines()[-1]["type"] == "summary"
+        return self.lines()[-1]
+
+
+def start(*args, prefix=(), **popen):
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([*prefix, "linklab", *map(str, args)], **(streams | popen))
+
+
+def finish(process, code=0, data=None):
+    try:
+        out, err = process.communicate(data, PATIENCE_S)
+    finally:
+        process.kill()
+    outcome = Outcome(
+        process.returncode, (out or b"").decode(errors="replace"), err.decode(errors="replace")
+    )
+    assert "Traceback" not in outcome.err
+    assert outcome.code == code, outcome
+    return outcome
+
+
+def linklab_command(*args, code=0, data=None, **popen):
+    if data is not None:
+        popen["stdin"] = subprocess.PIPE
+    return finish(start(*args, **popen), code, data)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def free_port(kind=socket.SOCK_DGRAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def noise(rng, count, rms=1.0):
+    return rng.standard_normal(2 * count, np.float32).view(np.complex64) * np.float32(rms / 2**0.5)
+
+
+def on_air(cell, seconds=0.08, snr_db=15, cfo_hz=0, skip=0, seed=1):
+    """A Downlink, repeated, with noise and a carrier offset."""
+    count = round(seconds * cell.sample_rate)
+    samples = np.resize(np.roll(cell.samples(), -skip), count)
+    if cfo_hz:
+        samples *= np.exp(2j * np.pi * cfo_hz / cell.sample_rate * np.arange(count))
+    return samples + noise(
+        np.random.default_rng(seed),
+        count,
+        noise_rms_for(snr_db, cell.pilot_amplitude, cell.sample_rate),
+    )
+
+
+def tagged(cell, payloads, esn0_db, snr_db=15, path=lambda x: 1j * x, clock=None, seed=1):
+    """Frames from 0.5 s on, and their starts. `path` is the signal that the tag reflects."""
+    rng, times, starts = np.random.default_rng(seed), [], [0.5]
+    for payload in payloads:
+        edges, end = (clock or TagClock(30)).edges(payload, starts[-1], rng)
+        times.append(edges)
+        starts.append(end + 0.5)
+    samples = on_air(cell, starts.pop(), snr_db, seed=seed)
+    depth = 10 ** (depth_db_for(esn0_db, snr_db, cell.pilots_per_second()) / 20)
+    period = (depth * path(cell.samples())).astype(np.complex64)
+    reflected = np.concatenate([period, period])
+    for on, off in np.round(np.concatenate(times) * cell.sample_rate).astype(int).reshape(-1, 2):
+        samples[on:off] += reflected[on % len(period) :][: off - on]
+    return samples, starts
+
+
+def receive(pieces, rate, receiver="best", **options):
+    """Runs the cores. A piece is samples, or a count of samples that were lost."""
+    front, decoder = linklab.lte.FrontEnd(rate, **options), linklab.ambc.Decoder(receiver)
+    frames, events = [], []
+
+    def take(samples, _, more):
+        frames.extend(decoder.process(samples))
+        events.extend(more)
+
+    for piece in pieces:
+        take(*(front.skip(piece) if isinstance(piece, int) else front.process(piece)))
+    take(*front.finish())
+    return [frame for frame in frames + decoder.finish() if frame.valid], events
