@@ -12,6 +12,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
+set(LINKLAB_PYTHON ${PYTHON_EXECUTABLE}) # GNU Radio's CMake files replace it with their own
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy REQUIRED)
 find_package(PkgConfig REQUIRED)

@@ -34,3 +34,11 @@ def scene(tmp_path_factory):
     path = tmp_path_factory.mktemp("scene") / "scene.cs8"
     linklab_command("ambc", "simulate", path, "--pci", 77, "--message", "Hello, LTE", "--esn0", 15)
     return path
+
+
+@pytest.fixture(scope="session")
+def scene_cf32(scene):
+    path = scene.with_suffix(".cf32")
+    linklab_command("record", scene, path, "--rate", 1.92e6)
+    yield path
+    path.unlink()

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 from gnuradio import linklab
 from gnuradio.linklab.ambc.channel import depth_db_for, noise_rms_for
 from gnuradio.linklab.ambc.waveform import TagClock
@@ -137,3 +138,16 @@ def receive(pieces, rate, receiver="best", **options):
         take(*(front.skip(piece) if isinstance(piece, int) else front.process(piece)))
     take(*front.finish())
     return [frame for frame in frames + decoder.finish() if frame.valid], events
+
+
+def isolated():
+    """A prefix that runs a command with no network, since UHD's discovery broadcasts."""
+    for prefix in (["unshare", "-n"], ["unshare", "-rn"]):
+        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
+            return [*prefix, "env", f"SOAPY_SDR_PLUGIN_PATH={ROOT / 'build' / 'cmake' / 'soapy'}"]
+    pytest.fail("UHD may be opened only under `unshare -n`, which this machine does not allow")
+
+
+def virtual_radio(path, driver="uhd", **arguments):
+    settings = ",".join(f"{key}={value}" for key, value in ({"file": path} | arguments).items())
+    return f"{'uhd:type=soapy,' if driver == 'uhd' else 'soapy:'}driver=linklab,{settings}"

@@ -46,6 +46,13 @@ public:
         return count;
     }
 
+    /// A stream that is stopped, not ended, may still hold a whole frame.
+    bool stop() override
+    {
+        publish(d_decoder.finish());
+        return true;
+    }
+
 private:
     void publish(const std::vector<ambc::Frame>& frames)
     {

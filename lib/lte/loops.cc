@@ -121,7 +121,7 @@ bool Loops::judge_lock()
     return true;
 }
 
-void Loops::steer_carrier_and_clock()
+double Loops::steer_carrier_and_clock()
 {
     const double coarse_hz = std::arg(d_coherence) / kTau / kSlotS;
     const double coarse_noise_hz =
@@ -130,11 +130,11 @@ void Loops::steer_carrier_and_clock()
         std::abs(coarse_hz) > kCoarseHz + 3 * coarse_noise_hz * (1 - std::abs(d_coherence))) {
         d_cell.cfo_hz += coarse_hz / 2;
         d_coherence *= turn(-coarse_hz / 2 * kSlotS);
-        return;
+        return 0;
     }
     const double apart_s = d_now.mean_time() - d_before.mean_time();
     if (!(apart_s < 2 * kHalfFrameS))
-        return;
+        return 0;
 
     volk_32fc_x2_multiply_conjugate_32fc(d_change.data(), d_now.sum.data(), d_before.sum.data(),
                                          d_change.size());
@@ -157,17 +157,18 @@ void Loops::steer_carrier_and_clock()
     const double gain = trust * mean_step(2 + ++d_steers, kLoopMemory);
     d_cell.cfo_hz += gain * std::arg(common) / kTau / apart_s;
     d_cell.clock_ppm += gain * (delay_s(slope, lag * kPilotSpacingHz) + d_shift_s) / apart_s * 1e6;
+    return trust;
 }
 
-double Loops::steer_timing()
+double Loops::steer_timing(double trust)
 {
     cd centroid;
     for (size_t comb = 0; comb < d_now.sum.size(); comb += d_pilots)
         centroid += correlate(&d_now.sum[comb + 1], &d_now.sum[comb], d_pilots - 1);
     if (power(centroid) > 0)
-        d_centroid += (centroid / std::abs(centroid) - d_centroid) * 0.2;
+        d_centroid += (centroid / std::abs(centroid) - d_centroid) * (0.2 * trust);
     const double late_s = delay_s(d_centroid, kPilotSpacingHz);
-    const double shift_s = late_s * (std::abs(late_s) > kFarS ? kFarGain : kNearGain);
+    const double shift_s = trust * late_s * (std::abs(late_s) > kFarS ? kFarGain : kNearGain);
     d_centroid *= turn(shift_s * kPilotSpacingHz);
     return shift_s;
 }
@@ -176,8 +177,7 @@ double Loops::close_half_frame()
 {
     double shift_s = 0;
     if (d_now.repeats > 0 && judge_lock()) {
-        steer_carrier_and_clock();
-        d_shift_s = shift_s = steer_timing();
+        d_shift_s = shift_s = steer_timing(steer_carrier_and_clock());
         std::swap(d_before, d_now);
     }
     auto sum = std::move(d_now.sum);

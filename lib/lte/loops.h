@@ -41,8 +41,8 @@ private:
     };
 
     bool judge_lock();
-    void steer_carrier_and_clock();
-    double steer_timing();
+    double steer_carrier_and_clock(); // returns how far it trusted the half frame, 0 to 1
+    double steer_timing(double trust);
 
     Cell d_cell;
     size_t d_pilots, d_width; // of one port, and of one symbol

@@ -74,7 +74,11 @@ class ambc_frame_text(gr.basic_block):
         self.set_msg_handler(pmt.intern("in"), self.describe)
 
     def describe(self, message: Any) -> None:
-        if line := describe(message_fields(message)):
+        fields = message_fields(message)
+        if line := describe(fields):
+            # GNU Radio never frees a text message, so those that keep coming must not all differ.
+            if fields["type"] in ("track", "no-cell", "no-signal"):
+                line = line.partition(" s  ")[2]
             self.message_port_pub(pmt.intern("text"), pmt.intern(line))
 
 
@@ -101,7 +105,7 @@ def describe(fields: dict[str, Any]) -> str | None:
         case "cell" | "track":
             return (
                 f"{when}cell {fields['pci']}: {fields['duplex'].upper()}, {fields['n_rb']} blocks, "
-                f"{fields['ports']} port(s), offset {fields['cfo_hz'] / 1e3:+.2f} kHz, pilot SNR {fields['snr_db']:.1f} dB"
+                f"{fields['ports']} port(s), offset {fields['cfo_hz'] / 1e3:z.2f} kHz, pilot SNR {fields['snr_db']:.1f} dB"
             )
         case "loss":
             return f"{when}lost cell {fields['pci']}: {fields['reason']}"

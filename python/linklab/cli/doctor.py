@@ -23,6 +23,7 @@ _B200_USB_IDS = {
     ("2500", "0020"),
     ("2500", "0021"),
     ("2500", "0022"),
+    ("2500", "0023"),
     ("3923", "7813"),
     ("3923", "7814"),
 }
@@ -128,7 +129,7 @@ def _read(path: Path) -> str:
 
 def check_usb(root: Path) -> Check:
     """Reads only what the kernel has already listed; no radio is opened."""
-    replug = f"{_GET_UHD} && sudo adduser $USER usrp; then log in again and replug the radio"
+    replug = f"{_GET_UHD}, which has the udev rule; then replug the radio"
     for device in sorted(root.glob("sys/bus/usb/devices/*")):
         if (_read(device / "idVendor"), _read(device / "idProduct")) not in _B200_USB_IDS:
             continue

@@ -62,13 +62,7 @@ def run(args: options.Args, report: Report) -> int:
             report.note(f"waiting for a receiver: run `linklab ambc rx {args.output}`")
         watcher.show_status(f"{sink.sent} datagrams")
 
-    interrupted = True
-    try:
-        interrupted = run_flowgraph(flowgraph, source, poll, on_stop=sink.end)
-    finally:
-        if interrupted:
-            sink.end()
-        sink.close()
+    run_flowgraph(flowgraph, source, poll, on_stop=sink.end)
     stage, advice = watcher.finish()
     text = f"Sent {sink.sent} datagrams for {watcher.seconds:.1f} s; the receiver did not take {sink.dropped}."
     summarise(

@@ -61,7 +61,8 @@ def _run(argv: Sequence[str] | None) -> int:
     os.dup2(2, 1)
     report = Report(stdout, getattr(args, "json", False))
     logging.getLogger("gnuradio.linklab").addHandler(report.log_handler())
-    signal.signal(signal.SIGTERM, _interrupt)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
     try:
         return int(args.run(args, report))
     except KeyboardInterrupt:
@@ -75,6 +76,8 @@ def _run(argv: Sequence[str] | None) -> int:
         report.note(
             f"linklab: {error.filename or 'input or output failed'}: {error.strerror or error}"
         )
+    except ModuleNotFoundError as error:
+        report.note(f"linklab: this needs the Python package {error.name}; ./run installs it")
     except MemoryError:
         report.note("linklab: out of memory; try a lower rate or a shorter input")
     return BAD_INPUT

@@ -123,6 +123,9 @@ class StoredInput(Input):
         if error:
             raise InputError(f"{self.name} could not be read to its end: {error}")
 
+    def reads(self, path: Path) -> bool:
+        return self.recording.data_path is not None and path.samefile(self.recording.data_path)
+
     @property
     def ended_early(self) -> bool:
         return self._source.ending

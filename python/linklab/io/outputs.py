@@ -17,9 +17,11 @@ from .datagrams import is_network
 from .files import check_writable, replace_whole
 from .formats import RAW_FORMATS, SampleFormat, Samples, format_of_name
 from .guarded import Buffers, GuardedBlock
-from .inputs import Input, is_radio
+from .inputs import Input, StoredInput, is_radio
 from .recordings import ARCHIVE, DATA, META
 from .timestamps import RX_TIME, LossCounter
+
+_SIGMF_VERSION = "1.2.0"
 
 
 class SampleSink(GuardedBlock):
@@ -82,7 +84,7 @@ class SigmfSink(SampleSink):
     def __init__(
         self, meta_path: Path, descriptor: int, layout: SampleFormat, source: Input
     ) -> None:
-        import sigmf
+        from sigmf import validate  # slow to import
 
         super().__init__(str(meta_path.with_suffix(DATA)), descriptor, layout, source.rate)
         self._meta_path = meta_path
@@ -91,13 +93,14 @@ class SigmfSink(SampleSink):
         top = {
             "core:datatype": layout.sigmf_name,
             "core:sample_rate": source.rate,
-            "core:version": sigmf.__specification__,
+            "core:version": _SIGMF_VERSION,
             "core:recorder": f"gr-linklab {__version__}",
         }
         if source.live:
             top["core:hw"] = source.name
             first["core:datetime"] = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
         self._meta: dict[str, Any] = {"global": top, "captures": [first], "annotations": []}
+        validate.validate(self._meta)
         self._save()
 
     def _mark_gap(self) -> None:
@@ -136,6 +139,8 @@ def open_output(
         return SampleSink("standard output", stdout, layout, source.rate)
 
     def create(path: Path) -> int:
+        if path.exists() and isinstance(source, StoredInput) and source.reads(path):
+            raise InputError(f"{path} is the input; choose another name")
         check_writable(path, force)
         return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
 

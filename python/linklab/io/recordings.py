@@ -37,6 +37,7 @@ class Recording:
     rate: float | None = None
     centre_hz: float | None = None
     kind: str = "raw"
+    data_path: Path | None = None
     meta_path: Path | None = None  # of a SigMF pair
     captures: list[sigmf_meta.Capture] = field(default_factory=list)
 
@@ -76,10 +77,10 @@ def open_recording(path: Path, layout: SampleFormat | None) -> Recording:
     magic = file.read(12)
     if magic[8:] == b"WAVE" or (ending in (".wav", ".rf64") and layout is None and size):
         try:
-            return Recording(*open_wav(file, size, path.name), kind="WAV")
+            return Recording(*open_wav(file, size, path.name), kind="WAV", data_path=path)
         except struct.error:
             raise InputError("its WAV header is cut off") from None
-    return Recording([Segment(FileStream(file, 0, size))], size)
+    return Recording([Segment(FileStream(file, 0, size))], size, data_path=path)
 
 
 def _open_pair(meta_path: Path, layout: SampleFormat | None) -> Recording:
@@ -92,7 +93,7 @@ def _open_pair(meta_path: Path, layout: SampleFormat | None) -> Recording:
     if not data_path:
         raise InputError(f"its data file {named or usual} is missing; put it beside the metadata")
     recording = _describe(meta, data_path.open("rb", buffering=0), data_path.stat().st_size, layout)
-    recording.meta_path = meta_path
+    recording.meta_path, recording.data_path = meta_path, data_path
     return recording
 
 

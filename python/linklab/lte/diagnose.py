@@ -6,35 +6,50 @@ import numpy as np
 from ..errors import InputError
 from ..io.formats import RAW_FORMATS, SampleFormat, Samples, looks_like_floats
 from ..io.inputs import Input, StoredInput
-from . import DEFAULT_MAX_CFO_HZ, MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, search
+from . import DEFAULT_MAX_CFO_HZ, SEARCH_S, search
 
 _SUBCARRIER_HZ = 15e3
+_USUAL_RATES = (
+    *(1.92e6 * n for n in (1, 2, 3, 4, 6, 8, 10, 12, 16, 32)),
+    *(
+        2e6,
+        2.048e6,
+        2.4e6,
+        2.5e6,
+        2.56e6,
+        3e6,
+        3.2e6,
+        4e6,
+        5e6,
+        6e6,
+        8e6,
+        10e6,
+        12.5e6,
+        16e6,
+        20e6,
+        25e6,
+        40e6,
+        50e6,
+    ),
+)
 _LOOK = 1 << 18  # samples
-_LEAST_PEAK = 6  # standard deviations
+_LEAST_ECHO = 3.5  # times the median; noise passes it at one rate in 5000
+_MOST_SEARCHES = 6
 _WIDE_CFO_HZ = 900e3
 
 
-def _likely_rates(samples: Samples) -> list[float]:
-    """Each symbol's prefix repeats its end 1/15000 s later, and that lag shows the sample rate."""
-    part = samples[:_LOOK] - samples[:_LOOK].mean()
-    if len(part) < 1 << 13 or not np.isfinite(part).all():
-        return []
-    spectrum = np.abs(np.fft.fft(part, _LOOK)) ** 2
-    # Flattening the spectrum narrows the peak, and keeps spurs and filters out of it.
-    level = np.repeat(spectrum.reshape(-1, 16).mean(axis=1), 16)
-    echo = np.abs(np.fft.ifft(spectrum / (level + 0.3 * level.mean() + 1e-300)))
-    lags = np.arange(
-        round(MIN_SAMPLE_RATE / _SUBCARRIER_HZ), min(4200, round(MAX_SAMPLE_RATE / _SUBCARRIER_HZ))
-    )
-    lag = int(lags[echo[lags].argmax()])
-    if echo[lag] < _LEAST_PEAK * np.median(echo[lags]):
-        return []
-    # A whole number of samples, or else a round rate near it
-    near = [round(lag * _SUBCARRIER_HZ / step) * step for step in (1e5, 2.048e6, _SUBCARRIER_HZ)]
-    rates = [
-        rate for rate in near if abs(rate / _SUBCARRIER_HZ - lag) < 1 and rate >= MIN_SAMPLE_RATE
-    ]
-    return list(dict.fromkeys(rates))
+def _echoes(samples: Samples, rates: set[float]) -> dict[float, float]:
+    """Each symbol's prefix repeats its end 1/15000 s later. How clearly, at each of these rates."""
+    part = np.nan_to_num(samples[:_LOOK], posinf=0, neginf=0).astype(complex)
+    if len(part) < 1 << 13:
+        return {}
+    spectrum = np.abs(np.fft.fft(part - part.mean(), _LOOK)).reshape(32, -1) ** 2
+    # Flattening the spectrum narrows the echo, and clipping it keeps spurs out.
+    level = np.median(spectrum, axis=1, keepdims=True)
+    flat = np.minimum(spectrum / (level + 0.1 * level.max() + 1e-300), 30)
+    echo = np.abs(np.fft.ifft(flat.ravel()))
+    lags = {rate: round(rate / _SUBCARRIER_HZ) for rate in rates}
+    return {rate: echo[lag] / (np.median(echo[100:4200]) + 1e-300) for rate, lag in lags.items()}
 
 
 def _reading(data: bytes, layout: SampleFormat) -> Samples | None:
@@ -53,25 +68,28 @@ def diagnose(source: Input, max_cfo_hz: float) -> str | None:
         return None
     data, stated = bytes(source.reader.head), source.reader.layout
     others = [layout for layout in RAW_FORMATS.values() if layout.part != stated.part]
-    for layout in [stated, *(others if source.recording.kind != "WAV" else [])]:
-        samples = _reading(data, layout)
-        if samples is None:
-            continue
-        for rate in _likely_rates(samples):
-            same_rate = abs(rate / source.rate - 1) < 2e-4
-            if layout is stated and same_rate:
-                reach = min(_WIDE_CFO_HZ, source.rate / 2)
-                cells = search(samples, source.rate, reach) if reach > max_cfo_hz else []
-                if cells and abs(offset := cells[0].cfo_hz) > max_cfo_hz:
-                    return f"There is a cell {offset / 1e3:.0f} kHz off centre: give --max-cfo {np.ceil(offset / 5e4) * 50:.0f}k."
-                return None
-            if search(samples, rate, DEFAULT_MAX_CFO_HZ):
-                fixes = [
-                    *([f"--format {layout.name}"] if layout is not stated else []),
-                    *([] if same_rate else [f"--rate {rate / 1e6:g}e6"]),
-                ]
-                raise InputError(
-                    f"{source.name} is mislabelled: it shows no cell as {stated.name} at "
-                    f"{source.rate / 1e6:g} MS/s, but does with {' '.join(fixes)}"
-                )
+    guesses = [
+        (echo, layout, rate)
+        for layout in [stated, *(others if source.recording.kind != "WAV" else [])]
+        if (samples := _reading(data[: _LOOK * layout.size], layout)) is not None
+        for rate, echo in _echoes(samples, {*_USUAL_RATES, source.rate}).items()
+        if echo > _LEAST_ECHO
+    ]
+    for _, layout, rate in sorted(guesses, key=lambda guess: -guess[0])[:_MOST_SEARCHES]:
+        samples = layout.decode(data[: round(SEARCH_S * rate) * layout.size])
+        fixes = [f"--format {layout.name}"] * (layout is not stated) + [
+            f"--rate {rate / 1e6:g}e6"
+        ] * (rate != source.rate)
+        if fixes and search(samples, rate, DEFAULT_MAX_CFO_HZ):
+            raise InputError(
+                f"{source.name} is mislabelled: it shows no cell as {stated.name} at "
+                f"{source.rate / 1e6:g} MS/s, but does with {' '.join(fixes)}"
+            )
+        if not fixes and (cells := search(samples, rate, _WIDE_CFO_HZ)):
+            if abs(offset := cells[0].cfo_hz) <= max_cfo_hz:
+                return f"It has cell {cells[0].pci}."
+            reach = np.ceil(abs(offset) / 5e4) * 50
+            return (
+                f"There is a cell {offset / 1e3:.0f} kHz off centre: give --max-cfo {reach:.0f}k."
+            )
     return None

@@ -27,7 +27,7 @@ ITEM = (np.uint8, CHANNEL_SAMPLE.itemsize)
 _STATUS = pmt.intern("status")
 # UDP cannot tell a sender to wait, so a file is sent no faster than this many times real time.
 _FASTEST_UDP = 5
-_SILENCE_S = 3
+_SILENCE_S, _LINGER_S = 3, 30
 
 
 def channel_samples(items: NDArray[np.uint8]) -> ChannelSamples:
@@ -48,19 +48,23 @@ class lte_estimate_sink(GuardedBlock):
             raise InputError(f"the wire format is {wire!r}, but must be 'linklab' or 'authors'")
         self._packer = Packer() if wire == "linklab" else AuthorsPacker()
         self._sender, self._wait = open_sender(address), wait
+        self._queue: deque[bytes] = deque()
         self._due = 0.0
         self._last_time = math.inf
         self.sent = self.dropped = 0
         self.blocked = False
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        if not self._flush():
+            return 0  # back to the scheduler, which may want to stop
         samples = channel_samples(inputs[0])[:40]  # a radio frame, so that UDP gets no bursts
         first, done = self.nitems_read(0), 0
         for tag in self.get_tags_in_window(0, 0, len(samples), _STATUS):
-            self._send(self._packer.samples(samples[done : tag.offset - first]))
-            self._send(self._packer.status(pmt.to_python(tag.value)))
+            self._queue += self._packer.samples(samples[done : tag.offset - first])
+            self._queue += self._packer.status(pmt.to_python(tag.value))
             done = tag.offset - first
-        self._send(self._packer.samples(samples[done:]))
+        self._queue += self._packer.samples(samples[done:])
+        self._flush()
         if not self._sender.paced:
             passed = min(max(samples["time"][-1] - self._last_time, 0), 0.1)
             self._last_time = samples["time"][-1]
@@ -68,20 +72,31 @@ class lte_estimate_sink(GuardedBlock):
             time.sleep(max(0, self._due - time.monotonic()))
         return len(samples)
 
-    def _send(self, datagrams: list[bytes]) -> None:
-        for datagram in datagrams:
-            while not (taken := self._sender.send(datagram, self._wait and not self.ending)):
-                self.blocked = True
-                if not self._wait or self.ending:
-                    break
-            self.blocked = not taken
-            self.sent += taken
-            self.dropped += not taken
+    def _flush(self) -> bool:
+        """Returns whether the queue is now empty."""
+        wait = self._wait and not self.ending
+        while self._queue:
+            self.blocked = not self._sender.send(self._queue[0], wait)
+            if self.blocked and wait:
+                return False
+            self._queue.popleft()
+            self.sent += not self.blocked
+            self.dropped += self.blocked
+        return True
 
-    def close(self) -> None:
-        """Tells the receiver that the stream is over, and waits for it to have everything."""
-        self._send(self._packer.end())
-        self._sender.close(0.3 if self.ending or not self._wait else 30)
+    def stop(self) -> bool:
+        """Tells the receiver that the stream is over, and gives it time to take the rest."""
+        patient = self._wait and not self.blocked and not self.ending
+        deadline = time.monotonic() + (_LINGER_S if patient else 0.3)
+        self._queue += self._packer.end()
+        try:
+            while not self._flush() and time.monotonic() < deadline:
+                pass
+        except OSError as error:
+            self.error = self.error or error
+        self.dropped += len(self._queue)
+        self._sender.close(max(deadline - time.monotonic(), 0))
+        return True
 
 
 class lte_estimate_source(GuardedBlock):

@@ -1,0 +1,83 @@
+id: linklab_barker_correlator
+
+label: Barker Correlator
+
+category: '[linklab]/Modem'
+
+parameters:
+- id: sequence
+  label: Sequence (bits)
+  dtype: int_vector
+  default: '[1, 1, 1, 0, 0, 1, 0]'
+- id: samples_per_symbol
+  label: Samples a symbol
+  dtype: int
+  default: '1'
+- id: payload_symbols
+  label: Payload symbols
+  dtype: int
+  default: '0'
+- id: threshold
+  label: Threshold (0 to 1)
+  dtype: real
+  default: '0.8'
+- id: sign_only
+  label: Sign only
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: part
+- id: either_sign
+  label: Inverted too
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: part
+
+inputs:
+- label: soft
+  domain: stream
+  dtype: float
+
+outputs:
+- label: score
+  domain: stream
+  dtype: float
+  optional: true
+- id: frames
+  domain: message
+  optional: true
+
+asserts:
+- ${ 2 <= len(sequence) <= 4096 }
+- ${ set(sequence) <= {0, 1} }
+- ${ 1 <= samples_per_symbol <= 1000 }
+- ${ 0 <= payload_symbols <= 100000 }
+- ${ 0 <= threshold <= 1 }
+
+templates:
+  imports: from gnuradio import linklab
+  make: linklab.barker_correlator(sequence=${sequence}, samples_per_symbol=${samples_per_symbol}, payload_symbols=${payload_symbols}, threshold=${threshold}, sign_only=${sign_only}, either_sign=${either_sign})
+
+documentation: |
+  Finds frames by a known sequence of any length: a Barker code or any other.
+
+  In: soft symbols at any level, positive for a 1.
+  score: the correlation, from -1 to 1, of the sequence that ends there.
+  frames: a PDU of the payload's soft symbols, one sample each, with the offset of the sequence's first symbol and its score.
+
+  A frame starts at a peak that passes the threshold and that nothing exceeds until the frame ends.
+  Sign only: correlate the input's sign.
+  Inverted too: a negative peak counts as well.
+
+file_format: 1
