@@ -64,6 +64,8 @@ def generated() -> None:
             f"{NARROW} at {esn0:2} dB{', timed by software' if tag else ''}: {len(errors)} of 200 right, {sum(wrong for _, wrong in runs)} wrong; "
             f"snr_db is off by {errors.mean():+.2f} ± {errors.std():.2f} dB, and within 1 dB in {np.mean(np.abs(errors) <= 1):.0%}"
         )
+    right, _ = receive(NARROW, 400, use_data=False, esn0_db=-2)
+    print(f"{NARROW} at -2 dB, pilots only as in the sweep: {len(right)} of 400 right")
 
 
 def data_gain_db(name: str) -> float:

@@ -7,9 +7,9 @@ target_include_directories(gnuradio-linklab
 target_link_libraries(gnuradio-linklab
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE gnuradio::gnuradio-fft hwy::hwy PkgConfig::FFTW)
-# These let loops over complex numbers become vector code. NaN and infinity keep their meaning.
+# These let loops be inlined and become vector code. NaN and infinity keep their meaning.
 target_compile_options(gnuradio-linklab PRIVATE
-    -fopenmp-simd -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+    -fopenmp-simd -fno-semantic-interposition -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 set_target_properties(gnuradio-linklab PROPERTIES
     DEFINE_SYMBOL gnuradio_linklab_EXPORTS VERSION ${PROJECT_VERSION} SOVERSION 0)
 install(TARGETS gnuradio-linklab LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

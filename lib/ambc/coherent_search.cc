@@ -6,9 +6,11 @@
 namespace gr::linklab::ambc {
 namespace {
 
-// In nats against random symbols. Frames that can be decoded are all but never below these, and
+// In nats against random symbols. Frames that can be decoded are seldom below these, and
 // each step is some ten times dearer than the one before.
-constexpr double kLeastPreamble = -6, kLeastExcess = -6, kLeastRefinedExcess = -3;
+constexpr double kLeastPreamble = -3.5, kLeastExcess = 1, kLeastRefinedExcess = 2;
+// Fits with a spur are many, and most are only the ends of two frames seen together.
+constexpr double kSpurCaution = 4;
 constexpr double kLeastChance = 1e-4;
 constexpr size_t kMostAttempts = 4;
 constexpr double kReach = 7; // nats below the best candidate
@@ -30,6 +32,7 @@ void add_candidates(const Window& window, const LineFit& fit, std::vector<Candid
     const int symbols = window.framing.symbols();
     const double period = fit.timing.period;
     const int starts = static_cast<int>((window.last_end - window.first_end) / period) + 3 + kPeek;
+    const double caution = fit.spurs == Spurs{} ? 0 : kSpurCaution;
     for (int alignment = 0; alignment < kAlignments; ++alignment) {
         Timing timing{fit.timing.at(static_cast<double>(alignment) / kAlignments), period};
         timing.start = timing.at(std::floor((window.first_end - timing.start) / period) - symbols);
@@ -41,11 +44,11 @@ void add_candidates(const Window& window, const LineFit& fit, std::vector<Candid
         for (int start = 0; start < starts; ++start) {
             if (!window.open(timing.at(start), timing.at(start + symbols)) ||
                 evidence.preamble(start) - evidence.random(start, kPreambleSymbols) <
-                    kLeastPreamble)
+                    kLeastPreamble + caution)
                 continue;
             const double frame = evidence.frame(start);
             const double excess = frame - evidence.random(start, symbols);
-            if (excess > (window.framing.coded ? kLeastExcess : 0))
+            if (excess > kLeastExcess + caution)
                 candidates.push_back({frame, excess, {timing.at(start), period}, &fit});
         }
     }

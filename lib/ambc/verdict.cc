@@ -18,7 +18,7 @@ constexpr double kLeastOdds = 7;
 constexpr double kCrcNats = 16 * M_LN2, kMessageNats = kMessageBits * M_LN2;
 constexpr size_t kLongestList = 8192;
 constexpr float kListReach = 18;
-constexpr double kHopelessPreamble = -15; // nats against random symbols
+constexpr double kHopelessPreamble = -10; // nats against random symbols
 // An uncoded frame has only its preamble, worth 14.6 nats at most, to show that it is one.
 constexpr double kLeastUncodedExcess = 11;
 // Standard deviations by which each tone must be stronger in its own symbols than in the others.
@@ -26,12 +26,14 @@ constexpr double kLeastContrast = 3, kLeastJointContrast = 6;
 
 std::vector<float> ratios(const Scores& scores, int start, Framing framing, double& all_zeros)
 {
-    std::vector<float> llr;
-    llr.reserve(framing.symbols());
-    for (int n = start + kPreambleSymbols; n < start + framing.symbols(); ++n) {
-        llr.push_back(scores[n][1] - scores[n][0]);
-        all_zeros += scores[n][0];
+    std::vector<float> llr(framing.symbols() - kPreambleSymbols);
+    double sum = 0;
+    for (size_t n = 0; n < llr.size(); ++n) {
+        const auto& score = scores[start + kPreambleSymbols + n];
+        llr[n] = score[1] - score[0];
+        sum += score[0];
     }
+    all_zeros += sum;
     return llr;
 }
 

@@ -183,7 +183,9 @@ def probe(args: str) -> Check:
     from gnuradio import uhd
 
     try:
-        found = [" ".join(device.to_string().split(",")) for device in uhd.find_devices(args)]
+        found = [
+            " ".join(device.to_string().split(",")) for device in uhd.find(uhd.device_addr(args))
+        ]
     except RuntimeError as error:
         return Check("radio", False, f"UHD failed: {error}", "mend uhd-images and usb first")
     if found:
