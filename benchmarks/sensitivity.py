@@ -56,7 +56,7 @@ def generated() -> None:
     cases += [(esn0, {"clock_ppm": 500, "jitter_s": 1e-3}) for esn0 in (9, 4)]
     for esn0, tag in cases:
         runs = [
-            receive(NARROW, 50, **({"clock_ppm": ppm} | tag), esn0_db=esn0, seed=seed)
+            receive(NARROW, 50, "best", True, **({"clock_ppm": ppm} | tag), esn0_db=esn0, seed=seed)
             for seed, ppm in enumerate((-100, -30, 30, 100))
         ]
         errors = np.array([frame.snr_db - esn0 for right, _ in runs for frame in right])

@@ -80,9 +80,10 @@ class FaultyRadio:
     def read(self, out: Any) -> tuple[int, int] | None:
         lost = 0
         while True:
-            if len(self._piece) == 0 and len(piece := next(self._pieces, ())) == 0:
-                return None
-            self._piece = self._piece if len(self._piece) else piece
+            if len(self._piece) == 0:
+                if (piece := next(self._pieces, None)) is None:
+                    return None
+                self._piece = piece
             phase = self._position % OVERFLOW_EVERY
             dropping = self._position >= OVERFLOW_EVERY and phase < OVERFLOW
             count = min(

@@ -103,3 +103,27 @@ def test_a_strong_tone_in_the_band_is_muted():
 def test_scale_does_not_matter(scale):
     samples, _ = tagged(Downlink(load=1), [HELLO], 0)
     assert [f.payload for f in receive([samples * np.float32(scale)], RATE)[0]] == [HELLO]
+
+
+@pytest.mark.parametrize("level", [10, 1e9])
+def test_clicks_cost_only_their_symbols(level):
+    samples, _ = tagged(Downlink(), [HELLO], 2)
+    rng = np.random.default_rng(3)
+    for at in rng.integers(RATE / 4, len(samples) - 600, 60):
+        samples[at : at + 600] += noise(rng, 600, level)
+    frames, events = receive([samples], RATE)
+    assert [(f.payload, f.snr_db) for f in frames] == [(HELLO, pytest.approx(2, abs=1))]
+    assert [e.type for e in events if e.type != "track"] == ["cell"]
+
+
+@pytest.mark.parametrize("doppler_hz", [1, 8])
+def test_a_fading_channel(doppler_hz):
+    samples, _ = tagged(Downlink(ports=2), [HELLO], 3)
+    faded, t = samples.copy(), np.arange(len(samples), dtype=np.float32) / np.float32(RATE)
+    for delay, gain, share in ((1, 0.8, 1), (3, 0.5, -0.7)):
+        faded[delay:] += samples[:-delay] * (
+            gain * np.exp(2j * np.pi * share * doppler_hz * t[delay:])
+        )
+    frames, events = receive([faded], RATE)
+    assert [f.payload for f in frames] == [HELLO]
+    assert [e.type for e in events if e.type != "track"] == ["cell"]

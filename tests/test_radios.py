@@ -119,14 +119,14 @@ def test_overflows_cost_only_their_samples():
         virtual_radio("weak.cf32", overflow_every=3, overflow_for=0.005),
         *TUNED,
         "--duration",
-        27.4,
+        27.5,
     )
     os.remove("weak.cf32")
     assert [(f["payload"], f["time"]) for f in outcome.lines("frame")] == [
         (f["payload"], pytest.approx(f["time"], abs=1e-3)) for f in sent
     ]
     assert [gap["seconds"] for gap in outcome.lines("gap")] == [0.005] * 9
-    assert outcome.summary["losses"] == 0
+    assert (outcome.summary["losses"], outcome.summary["seconds"]) == (0, 27.5)
 
 
 @DRIVERS

@@ -2,13 +2,13 @@
 #include <gnuradio/linklab/crs_extractor.h>
 
 #include "blocks/shell.h"
+#include "blocks/time_stamps.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/linklab/lte/front_end.h>
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 namespace gr::linklab {
 namespace {
@@ -89,12 +89,6 @@ public:
     }
 
 private:
-    struct Stamp {
-        uint64_t seconds;
-        double fraction;
-        int64_t position;
-    };
-
     /// Output goes in batches, since waking the next block costs more than a few samples do. A
     /// sample with no pilots, which comes with each event and at the end, goes at once.
     bool ready() const
@@ -113,38 +107,15 @@ private:
             const auto at = static_cast<int>(tag.offset - nitems_read(0));
             d_front_end.process(samples + done, at - done, d_output);
             done = at;
-            if (pmt::eq(tag.key, d_rx_time))
-                follow_time(tag.value);
-            else if (pmt::eq(tag.key, d_rx_rate) && pmt::is_real(tag.value) &&
-                     std::abs(pmt::to_double(tag.value) / d_rate - 1) > 1e-5)
+            d_front_end.skip(d_stamps.lost_before(tag), d_output);
+            if (pmt::eq(tag.key, d_rx_rate) && pmt::is_real(tag.value) &&
+                std::abs(pmt::to_double(tag.value) / d_rate - 1) > 1e-5)
                 d_logger->error(
                     "the source runs at {:.0f} samples a second, but this block was told {:.0f}; "
                     "give it the source's rate",
                     pmt::to_double(tag.value), d_rate);
         }
         d_front_end.process(samples + done, count - done, d_output);
-    }
-
-    void follow_time(const pmt::pmt_t& value)
-    {
-        if (!pmt::is_tuple(value) || pmt::length(value) != 2)
-            return;
-        const auto seconds = pmt::tuple_ref(value, 0), fraction = pmt::tuple_ref(value, 1);
-        if (!(pmt::is_uint64(seconds) ||
-              (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0)) ||
-            !pmt::is_real(fraction))
-            return;
-        Stamp stamp{pmt::to_uint64(seconds), pmt::to_double(fraction), 0};
-        if (d_stamp) {
-            const double passed = static_cast<int64_t>(stamp.seconds - d_stamp->seconds) +
-                                  (stamp.fraction - d_stamp->fraction);
-            const double lost = passed * d_rate - (d_front_end.position() - d_stamp->position);
-            // A clock that went back, or on by over a month, was set: no samples were lost.
-            if (lost > 0.5 && lost < 3e6 * d_rate)
-                d_front_end.skip(std::llround(lost), d_output);
-        }
-        stamp.position = d_front_end.position();
-        d_stamp = stamp;
     }
 
     int drain(int room, gr_vector_void_star& out)
@@ -173,14 +144,13 @@ private:
         return static_cast<int>(count);
     }
 
-    const pmt::pmt_t d_status = pmt::intern("status"), d_rx_time = pmt::intern("rx_time"),
-                     d_rx_rate = pmt::intern("rx_rate");
+    const pmt::pmt_t d_status = pmt::intern("status"), d_rx_rate = pmt::intern("rx_rate");
     double d_rate;
     lte::FrontEnd d_front_end;
     LastItemHolder d_holder{*this};
     lte::Output d_output;
     size_t d_sent = 0;
-    std::optional<Stamp> d_stamp;
+    TimeStamps d_stamps{d_rate};
 };
 
 } // namespace

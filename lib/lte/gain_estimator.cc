@@ -13,23 +13,27 @@ constexpr float kLagGain = 1 - 0.5f / kMeanMemory;
 // No subcarrier is trusted beyond 60 dB, nor more than 20 dB above its comb's mean.
 constexpr float kNoiseFloor = 1e-6f, kRelativeFloor = 0.01f;
 
+constexpr float kClick = 10, kRoundingSlack = 1.0001f;
+constexpr size_t kLongestClick = 8; // symbols
+
 struct Projection {
     cf sum;
-    float weight;
+    float weight, energy;
 };
 
 LINKLAB_VECTORISED Projection project(const cf* h, const cf* mean, const float* precision,
                                       size_t count)
 {
-    float re = 0, im = 0, weight = 0;
-#pragma omp simd reduction(+ : re, im, weight)
+    float re = 0, im = 0, weight = 0, energy = 0;
+#pragma omp simd reduction(+ : re, im, weight, energy)
     for (size_t i = 0; i < count; ++i) {
         const float a = mean[i].real() * precision[i], b = mean[i].imag() * precision[i];
         re += h[i].real() * a + h[i].imag() * b;
         im += h[i].imag() * a - h[i].real() * b;
         weight += mean[i].real() * a + mean[i].imag() * b;
+        energy += power(h[i]) * precision[i];
     }
-    return {{re, im}, weight};
+    return {{re, im}, weight, energy};
 }
 
 /// Moves the comb toward `h`. Returns what `gain` leaves unexplained, in units of the noise.
@@ -137,9 +141,21 @@ ChannelSample GainEstimator::estimate(const PilotSymbol& symbol)
             sample.branch_weight[branch] = part.weight;
             total.sum += part.sum;
             total.weight += part.weight;
+            total.energy += part.energy;
         }
     const bool ready = comb_of(0).updates >= kWarmUp && total.weight > 0;
     sample.gain = total.weight > 0 ? total.sum / total.weight : cf(1);
+
+    // A click would stay in the means for a second, so it is dropped. Noise that lasts is news.
+    const size_t pilots = symbol.ports * d_pilots;
+    const float explained = power(sample.gain) * total.weight * kRoundingSlack;
+    const bool click = ready && !(total.energy - explained < kClick * d_noise_mean * pilots);
+    d_clicks = click ? d_clicks + 1 : 0;
+    if (click && d_clicks <= kLongestClick) {
+        std::fill_n(sample.branch_weight, ChannelSample::kBranches, 0);
+        std::fill_n(sample.branch_gain, ChannelSample::kBranches, sample.gain = 1);
+        return sample;
+    }
 
     // Decisions come before the update, or the symbol's own noise would be in their reference.
     const auto decided =
@@ -155,7 +171,6 @@ ChannelSample GainEstimator::estimate(const PilotSymbol& symbol)
     }
 
     // The fitted gain takes one pilot's worth out of the noise that is seen.
-    const size_t pilots = symbol.ports * d_pilots;
     const float trust =
         ready && std::isfinite(unexplained + power(sample.gain))
             ? burst_weight(unexplained / pilots + 1e-3f, pilots - 1) * (pilots - 1) / pilots

@@ -27,7 +27,7 @@ private:
     size_t d_pilots;
     Comb d_combs[4][2];
     std::optional<DataAid> d_data;
-    size_t d_symbols = 0;
+    size_t d_symbols = 0, d_clicks = 0;
     float d_noise_mean = 1, d_noise_spread = 0;
 };
 

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/linklab/io/samples.h>
+#include <gnuradio/linklab/io/signal_clock.h>
 
 using namespace gr::linklab;
 
@@ -15,6 +16,10 @@ void bind_io(py::module& parent)
         const py::gil_scoped_release unlocked;
         return io::read_pipe(descriptor, static_cast<char*>(bytes.ptr), bytes.size, patience_s);
     });
+    py::class_<io::signal_clock, gr::sync_block, gr::block, gr::basic_block,
+               std::shared_ptr<io::signal_clock>>(module, "signal_clock")
+        .def(py::init(&io::signal_clock::make), "sample_rate"_a, "limit"_a)
+        .def("position", &io::signal_clock::position);
     module.def("all_finite", [](const Array<cf>& samples) {
         return io::all_finite(samples.data(), samples.size());
     });

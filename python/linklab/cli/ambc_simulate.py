@@ -18,7 +18,7 @@ from ..lte.downlink import Downlink
 from ..lte.sequences import BANDWIDTHS
 from ..text import payload_text, si
 from . import options
-from .ambc_rx import Reception
+from .reception import Reception
 from .record import add_output_options, write_samples
 from .report import DONE, Report, rounded
 

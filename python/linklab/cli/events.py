@@ -8,22 +8,11 @@ from typing import Any
 from ..ambc.monitor import describe
 from ..io.annotations import Annotations
 from ..io.inputs import Input
+from ..lte import CELL_KEYS
 from ..lte.scan import carrier_hz
 from .report import Report, rounded
 from .summary import NoCellAdvice
 
-_CELL_KEYS = (
-    "pci",
-    "duplex",
-    "cp",
-    "ports",
-    "n_rb",
-    "cfo_hz",
-    "clock_ppm",
-    "rsrp_dbfs",
-    "snr_db",
-    "time",
-)
 _STATUS_EVERY_S = 0.2
 
 
@@ -58,7 +47,7 @@ class CellWatcher:
 
     @property
     def seconds(self) -> float:
-        return self._source.seconds() + (self._lost_s if self._source.live else 0)
+        return self._source.seconds()
 
     def take(self, event: dict[str, Any]) -> None:
         kind = event["type"]
@@ -68,7 +57,7 @@ class CellWatcher:
         if kind == "cell":
             self._close_lock(event["time"])
             self._locked_at = event["time"]
-            event = {"type": "cell"} | {key: event[key] for key in _CELL_KEYS}
+            event = {"type": "cell"} | {key: event[key] for key in (*CELL_KEYS, "time")}
             if self._source.centre_hz:
                 event["freq_hz"] = carrier_hz(event, self._source.centre_hz)
         if kind in ("cell", "track"):

@@ -8,7 +8,7 @@ for a slow receiver. An address with no host is on loopback.
 import contextlib
 import re
 import socket
-from typing import Protocol
+from typing import Any, Protocol
 
 from ..errors import InputError
 
@@ -51,9 +51,9 @@ class _Udp:
 
     def __init__(self, name: str, listen: bool) -> None:
         host, port = _host_and_port(name)
-        family, _, _, _, self._address = min(
-            socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
-        )  # IPv4 first
+        addresses = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
+        family, _, _, _, address = sorted(addresses)[0]  # IPv4 first
+        self._address: Any = address
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         if listen:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 24)

@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..errors import DeviceError, InputError
+from ..linklab_python import io as _core
 from ..text import si
 from .formats import check_rate
 from .guarded import Buffers, GuardedBlock
@@ -89,7 +90,7 @@ class Radio(Input):
 
     def tune(self, freq_hz: float) -> None:
         try:
-            self.centre_hz = self._tune(freq_hz)
+            self.centre_hz = self._tune(freq_hz) or freq_hz  # 0: the driver does not say
         except (RuntimeError, ValueError) as error:
             raise InputError(f"{self.name} cannot tune to {si(freq_hz, 'Hz')}: {error}") from None
         if abs(self.centre_hz - freq_hz) > _TUNING_SLACK_HZ:
@@ -103,21 +104,20 @@ class Radio(Input):
         thin = blocks.keep_m_in_n(
             gr.sizeof_gr_complex, _GLANCE, max(round(self.rate / _GLANCES_PER_S), _GLANCE), 0
         )
-        last = self._device
-        if self.length_s:
-            last = blocks.head(gr.sizeof_gr_complex, round(self.length_s * self.rate))
-            last.set_min_output_buffer(0, round(_BUFFER_S * self.rate))
-            flowgraph.connect(self._device, last)
+        limit = round(self.length_s * self.rate) if self.length_s else 1 << 62
+        self._clock = _core.signal_clock(self.rate, limit)
+        self._clock.set_min_output_buffer(0, round(_BUFFER_S * self.rate))
+        flowgraph.connect(self._device, self._clock)
+        last = self._clock if self.length_s else self._device  # with no limit, save the copy
         flowgraph.connect(last, thin, self._glance)
-        self._counter = last
         self._flowing = (0, time.monotonic())
         return last
 
     def seconds(self) -> float:
-        return float(self._counter.nitems_written(0) / self.rate)
+        return float(self._clock.position() / self.rate)
 
     def check(self) -> None:
-        count, now = self._counter.nitems_written(0), time.monotonic()
+        count, now = self._clock.position(), time.monotonic()
         if count != self._flowing[0]:
             self._flowing = (count, now)
         elif now - self._flowing[1] > _STALL_S:

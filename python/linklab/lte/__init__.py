@@ -10,6 +10,9 @@ MAX_SAMPLE_RATE: float = _core.MAX_SAMPLE_RATE
 SEARCH_S: float = _core.SEARCH_S
 SHORTEST_SEARCH_S: float = _core.SHORTEST_SEARCH_S
 
+CELL_KEYS = ("pci", "duplex", "cp", "ports", "n_rb", "cfo_hz", "clock_ppm", "rsrp_dbfs", "snr_db")
+"""What a `cell` message says of its cell."""
+
 Cell = _core.Cell
 FrontEnd = _core.FrontEnd
 Tracker = _core.Tracker

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import CHANNEL_SAMPLE
+from . import CELL_KEYS, CHANNEL_SAMPLE
 
 ChannelSamples = NDArray[Any]
 Status = dict[str, Any]
@@ -27,19 +27,8 @@ _CRC = struct.Struct("<I")
 _SAMPLE = CHANNEL_SAMPLE.newbyteorder("<")
 _STATUS = struct.Struct("<BBBBHH5d32s")
 _EVENT_KEYS = {
-    "cell": ("pci", "duplex", "cp", "ports", "n_rb", "cfo_hz", "clock_ppm", "rsrp_dbfs", "snr_db"),
-    "track": (
-        "pci",
-        "duplex",
-        "cp",
-        "ports",
-        "n_rb",
-        "cfo_hz",
-        "clock_ppm",
-        "rsrp_dbfs",
-        "snr_db",
-        "downlink_subframes",
-    ),
+    "cell": CELL_KEYS,
+    "track": (*CELL_KEYS, "downlink_subframes"),
     "loss": ("pci", "reason"),
     "gap": ("seconds",),
     "no-cell": (),

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/linklab/api.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::linklab::io {
+
+/// Counts a radio's samples, with those that its `rx_time` tags show as lost. If its output is
+/// connected it passes them on, and ends the stream when the count reaches `limit`.
+class LINKLAB_API signal_clock : virtual public gr::sync_block {
+public:
+    using sptr = std::shared_ptr<signal_clock>;
+    static sptr make(double sample_rate, int64_t limit);
+
+    virtual int64_t position() const = 0;
+};
+
+} // namespace gr::linklab::io
