@@ -42,7 +42,7 @@ class FaultyRadio:
         """By frame: the fault, and when the signal was whole again."""
         self.starts: list[float] = []
         self._pieces = self._make(slots)
-        self._piece = np.zeros(0, np.complex64)
+        self._piece: Any = np.zeros(0, np.complex64)
         self._position = 0
 
     def _make(self, slots: int) -> Iterator[Any]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from ..errors import InputError, in_range
 from ..io.guarded import Buffers, GuardedBlock
@@ -30,7 +31,7 @@ class _Switch(GuardedBlock):
         super().__init__("ambc_switch", None, [np.float32])
         self._rate, self._clock, self._gap_s, self._repeat = rate, clock, gap_s, repeat
         self._rng = np.random.default_rng(seed)
-        self._edges = np.zeros(0, np.int64)
+        self._edges: NDArray[np.int64] = np.zeros(0, np.int64)
         self._free_at = gap_s
         self._last: bytes | None = None
         self.waiting = deque(map(padded, payloads))

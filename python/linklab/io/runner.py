@@ -119,7 +119,7 @@ def read_windows(
 
 def read_array(source: Input, seconds: float, skip_s: float = 0) -> Samples:
     """The first `seconds` of `source`, or as much as it has."""
-    held = [np.zeros(0, np.complex64)]
+    held: list[Samples] = [np.zeros(0, np.complex64)]
 
     def keep(samples: Samples) -> bool:
         held.append(samples)

@@ -4,6 +4,7 @@
 import logging
 import secrets
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -58,9 +59,8 @@ class AuthorsPacker:
     def samples(self, samples: ChannelSamples) -> list[bytes]:
         datagrams = []
         pilots = samples[samples["magnitude"] > 0]
-        for time, slot, symbol, magnitude in pilots[
-            ["time", "slot", "symbol", "magnitude"]
-        ].tolist():
+        rows: Any = pilots[["time", "slot", "symbol", "magnitude"]].tolist()
+        for time, slot, symbol, magnitude in rows:
             start = time - slot * _SLOT_S
             if self._start is not None and (frames := round((start - self._start) / _FRAME_S)) > 0:
                 datagrams += self.end() + [wire.pack_authors(self._sums)] * min(
