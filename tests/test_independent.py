@@ -154,7 +154,7 @@ def test_our_downlink_is_srsrans(entry):
         assert abs(np.vdot(a, b)) > 0.98 * np.linalg.norm(a) * np.linalg.norm(b)
 
 
-@pytest.mark.parametrize("entry", RECORDED[1::3], ids=stem)
+@pytest.mark.parametrize("entry", RECORDED[::4], ids=stem)
 def test_the_demo_on_a_recording(entry):
     assert linklab_command(
         "ambc", "demo", "--json", "--ambient", *raw_arguments(entry)

@@ -54,7 +54,7 @@ def plot_sweep(points: list[Progress], path: Path) -> None:
     for axes in (bits, frames):
         axes.set(xlim=(axis[0], axis[-1]), xlabel="Es/N0 (dB)")
         axes.grid(alpha=0.3)
-        axes.legend(loc="upper right" if axes is bits else "lower right", fontsize=9)
+        axes.legend(loc="lower center", fontsize=9)
     save_figure(figure, path)
 
 

@@ -131,5 +131,6 @@ def read_array(source: Input, seconds: float, skip_s: float = 0) -> Samples:
 
 def discard(flowgraph: Any, block: Any) -> None:
     """Ends each of a block's outputs in a null sink."""
-    for port, size in enumerate(block.output_signature().sizeof_stream_items()):
-        flowgraph.connect((block, port), blocks.null_sink(size))
+    signature = block.output_signature()
+    for port in range(signature.min_streams()):
+        flowgraph.connect((block, port), blocks.null_sink(signature.sizeof_stream_item(port)))
