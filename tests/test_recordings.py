@@ -190,6 +190,13 @@ def test_bad_metadata_is_named(document, words):
         read(pair(document))
 
 
+@pytest.mark.parametrize(("written", "told"), [("cu8", "cs8"), ("cs8", "cu8"), ("cs8", "cs8")])
+def test_the_wrong_sign_is_not_silent(written, told, caplog):
+    Path("a.bin").write_bytes(RAW_FORMATS[written].encode(SAMPLES))
+    read("a.bin", format=told, rate=RATE)
+    assert ("check --format" in caplog.text) == (written != told)
+
+
 def test_other_bad_files_are_named():
     soundfile.write("mono.wav", PAIRS[:, 0], RATE)
     for name, data in {

@@ -96,10 +96,23 @@ class ByteReader:
         self._rest = b""
         self._segment = next(self._segments, None)
 
+    def _check_sign(self, data: bytes) -> None:
+        """Signed samples read as unsigned, or the reverse, still show a cell, but a much worse one."""
+        parts = self.layout.decode(data).view("f4")
+        if len(parts) > 1000 and parts.min() < parts.max() and np.mean(np.abs(parts) > 0.5) > 0.8:
+            other = "signed" if "u" in self.layout.part else "unsigned"
+            log.warning(
+                "%s is nearly all at full scale as %s: it clips very heavily, or its samples are %s (check --format)",
+                self._name,
+                self.layout.name,
+                other,
+            )
+
     def _judge(self, data: bytes) -> float | None:
         """Checks the first floats that are not silence. Returns a gain that makes them ordinary."""
         part = self.layout.part
         if np.dtype(part).kind != "f":
+            self._check_sign(data[-_JUDGED_BYTES:])
             return 1
         parts = np.frombuffer(data, part)
         with np.errstate(all="ignore"):
