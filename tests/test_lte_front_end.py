@@ -194,6 +194,14 @@ def test_a_cell_that_comes_and_goes():
         assert -0.08 < time - happened < 0.6
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_cell_that_comes_late_in_a_search_has_its_true_clock(seed):
+    samples = on_air(Downlink(ports=2), seed=seed)
+    samples[:115_200] = noise(np.random.default_rng(seed), 115_200, 0.035)
+    (cell,) = lte.search(samples, RATE, 10e3)
+    assert abs(cell.clock_ppm) < 10
+
+
 def test_a_weak_cell_stays_locked():
     assert changes(receive([on_air(Downlink(ports=2), 10, -6)], RATE)[1]) == [("cell", 0)]
 

@@ -127,7 +127,14 @@ double residual_hz(const Pilots& pilots)
 /// Fits a line to the half frames' delays.
 void refine_timing(const Pilots& pilots, Cell& cell)
 {
-    const auto delays = pilots.delays();
+    auto delays = pilots.delays();
+    // Half frames from before a cell came are few and faint, but would have all the leverage.
+    double strongest = 0;
+    for (const auto& [half, value] : delays)
+        strongest = std::max(strongest, power(value));
+    for (auto& [half, value] : delays)
+        if (power(value) < 0.03 * strongest)
+            value = 0;
     cd total;
     double weight = 1e-30, middle = 0;
     for (const auto& [half, value] : delays) {
