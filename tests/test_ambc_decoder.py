@@ -45,7 +45,7 @@ def add_line(samples, hz, esn0_db):
     samples["power"] = np.abs(samples["gain"]) ** 2
 
 
-@pytest.mark.parametrize(("snr_db", "share"), [(0, 0.98), (-1, 0.9), (-2, 0.55)])
+@pytest.mark.parametrize(("snr_db", "share"), [(0, 0.98), (-1, 0.85), (-2, 0.4)])
 def test_best_decodes_below_0_db(snr_db, share):
     tally = measure(snr_db, 20)
     assert 1 - tally.figures()["fer"] >= share

@@ -12,9 +12,9 @@ namespace gr::linklab::ambc {
 namespace {
 
 // A payload is given out only at these odds, in nats, against everything else that could have been
-// sent. 7 is 1100 to 1; at most 4 frames in 100 lie within any one nat, so under 4 in 100,000
-// are wrong.
-constexpr double kLeastOdds = 7;
+// sent: 4900 to 1. Wrong payloads come more often than the odds alone would say, since gain and
+// timing are estimated; docs/figures.md has the rate.
+constexpr double kLeastOdds = 8.5;
 constexpr double kCrcNats = 16 * M_LN2, kMessageNats = kMessageBits * M_LN2;
 constexpr size_t kLongestList = 8192;
 constexpr float kListReach = 18;
