@@ -3,6 +3,8 @@
 
 import importlib.util
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -151,3 +153,28 @@ def isolated():
 def virtual_radio(path, driver="uhd", **arguments):
     settings = ",".join(f"{key}={value}" for key, value in ({"file": path} | arguments).items())
     return f"{'uhd:type=soapy,' if driver == 'uhd' else 'soapy:'}driver=linklab,{settings}"
+
+
+def run_example(name, until, *args, prefix=(), edits=(), env=None):
+    """Compiles examples/NAME.grc into the present folder, and runs it until `until(line)` holds.
+
+    `edits` are pairs of texts to replace in the generated program.
+    """
+    path = ROOT / "examples" / f"{name}.grc"
+    env = os.environ | {"HOME": os.getcwd(), "QT_QPA_PLATFORM": "offscreen"} | (env or {})
+    subprocess.run(["grcc", "-o", ".", path], check=True, env=env, capture_output=True)
+    script = Path(f"{name}.py")
+    for old, new in edits:
+        assert old in script.read_text()
+        script.write_text(script.read_text().replace(old, new))
+    command = [*prefix, sys.executable, "-u", script, *map(str, args)]
+    with subprocess.Popen(
+        ["timeout", "-k", "5", str(PATIENCE_S), *command],
+        env=env,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+        heard = any(map(until, process.stdout))
+        process.send_signal(signal.SIGTERM)
+        process.communicate()
+    assert heard, f"{name} never printed what was awaited"

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Published radio links for GNU Radio: blocks, their cores, and the `linklab` command."""
 
-from . import ambc, fec, lte
+from . import ambc, burst, fec, lte, mimo, polmux, qam, relay
 from .ambc.channel import ambc_channel
 from .ambc.monitor import ambc_frame_text, ambc_monitor
 from .ambc.receiver import ambc_receiver
 from .ambc.tag import ambc_tag
+from .burst.blocks import *  # noqa: F403
 from .linklab_python import (
     __version__,
     ambc_decoder,
@@ -17,6 +18,10 @@ from .linklab_python import (
 )
 from .lte.downlink import lte_downlink_source
 from .lte.network import lte_estimate_sink, lte_estimate_source
+from .mimo.blocks import *  # noqa: F403
+from .polmux.blocks import *  # noqa: F403
+from .qam.blocks import *  # noqa: F403
+from .relay.blocks import *  # noqa: F403
 
 __all__ = [
     "__version__",
@@ -28,6 +33,7 @@ __all__ = [
     "ambc_receiver",
     "ambc_tag",
     "barker_correlator",
+    "burst",
     "crs_extractor",
     "fec",
     "fsk_demod",
@@ -36,5 +42,14 @@ __all__ = [
     "lte_estimate_sink",
     "lte_estimate_source",
     "mailbox",
+    "mimo",
+    "polmux",
+    "qam",
+    "relay",
     "viterbi_decoder",
 ]
+__all__ += burst.blocks.__all__
+__all__ += mimo.blocks.__all__
+__all__ += polmux.blocks.__all__
+__all__ += qam.blocks.__all__
+__all__ += relay.blocks.__all__

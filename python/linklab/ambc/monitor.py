@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from ..io.guarded import Buffers
 from ..lte.network import ITEM, channel_samples
+from ..messages import message_fields
 from ..text import payload_text
 from .doppler import DopplerAnalyser, Row
 
@@ -80,17 +81,6 @@ class ambc_frame_text(gr.basic_block):
             if fields["type"] in ("track", "no-cell", "no-signal"):
                 line = line.partition(" s  ")[2]
             self.message_port_pub(pmt.intern("text"), pmt.intern(line))
-
-
-def message_fields(message: Any) -> dict[str, Any]:
-    """A frame's PDU or a status as a dictionary, with any payload as bytes."""
-    if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
-        return {
-            **(pmt.to_python(pmt.car(message)) or {}),
-            "payload": bytes(pmt.u8vector_elements(pmt.cdr(message))),
-        }
-    fields = pmt.to_python(message)
-    return fields if isinstance(fields, dict) else {}
 
 
 def describe(fields: dict[str, Any]) -> str | None:

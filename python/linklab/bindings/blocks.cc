@@ -10,9 +10,6 @@
 
 using namespace gr::linklab;
 
-template <typename Block, typename... Bases>
-using BlockClass = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 void bind_blocks(py::module& module)
 {
     BlockClass<crs_extractor>(module, "crs_extractor",

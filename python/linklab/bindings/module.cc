@@ -9,5 +9,10 @@ PYBIND11_MODULE(linklab_python, module)
     bind_io(module);
     bind_lte(module);
     bind_ambc(module);
+    bind_burst(module);
+    bind_polmux(module);
+    bind_qam(module);
+    bind_relay(module);
+    bind_mimo(module);
     bind_blocks(module);
 }

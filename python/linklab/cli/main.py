@@ -2,8 +2,10 @@
 """The command's entry point."""
 
 import argparse
+import importlib
 import logging
 import os
+import pkgutil
 import re
 import signal
 import sys
@@ -13,7 +15,7 @@ from typing import Any, NoReturn
 from ..errors import DeviceError
 from ..linklab_python import __version__
 from ..text import printable
-from . import ambc_rx, ambc_simulate, ambc_sweep, ambc_tag, doctor, lte_scan, lte_track, record
+from . import LINKS, __path__
 from .report import BAD_INPUT, DEVICE_FAILED, INTERRUPTED, Report
 
 
@@ -36,17 +38,17 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"linklab {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for link, summary, modules in (
-        ("ambc", "backscatter on LTE pilots", (ambc_simulate, ambc_rx, ambc_tag, ambc_sweep)),
-        ("lte", "find and track LTE cells", (lte_scan, lte_track)),
-    ):
-        verbs = commands.add_parser(link, help=summary, description=summary).add_subparsers(
+    verbs = {
+        name: commands.add_parser(name, help=summary, description=summary).add_subparsers(
             required=True, metavar="VERB"
         )
-        for module in modules:
-            module.register(verbs)
-    record.register(commands)
-    doctor.register(commands)
+        for name, summary in (LINKS | {"lte": "find and track LTE cells"}).items()
+    }
+    # A module with register() holds commands: verbs of LINK, if it is named LINK_SOMETHING.
+    for found in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f".{found.name}", __package__)
+        if hasattr(module, "register"):
+            module.register(verbs.get(found.name.partition("_")[0], commands))
     return parser
 
 

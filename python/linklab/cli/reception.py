@@ -10,7 +10,7 @@ from gnuradio import gr
 from ..ambc import frame_seconds
 from ..ambc.doppler import Row
 from ..ambc.expect import ErrorBins
-from ..ambc.monitor import ambc_monitor, describe, message_fields
+from ..ambc.monitor import ambc_monitor, describe
 from ..ambc.receiver import ambc_receiver
 from ..io.annotations import Annotations
 from ..io.inputs import Input
@@ -19,6 +19,7 @@ from ..io.runner import run as run_flowgraph
 from ..linklab_python import ambc_decoder, mailbox
 from ..lte import DEFAULT_MAX_CFO_HZ
 from ..lte.network import EstimateInput
+from ..messages import message_fields
 from ..text import payload_text
 from . import options
 from .events import CellWatcher

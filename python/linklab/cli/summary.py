@@ -9,6 +9,8 @@ from ..lte import SHORTEST_SEARCH_S
 from ..lte.diagnose import diagnose
 from .report import Report
 
+NO_SIGNAL = "Every sample is the same, so there is no signal. Check the source, its antenna or cable, and its gain."
+
 
 class NoCellAdvice:
     """Works out, once, why an input shows no cell."""
@@ -36,10 +38,7 @@ class NoCellAdvice:
                 f"The input is too short: it was cut off after {1000 * seconds:.1f} ms, and a cell needs 11 ms at least.",
             )
         if source and not has_signal:
-            return (
-                "no-signal",
-                "Every sample is the same, so there is no signal. Check the source, its antenna and its gain.",
-            )
+            return "no-signal", NO_SIGNAL
         self.examine()
         which = "No LTE cell" if self._pci < 0 else f"No cell {self._pci}"
         if source is None or source.live:

@@ -1,0 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+void bind_relay(py::module& parent)
+{
+    parent.def_submodule("relay");
+}

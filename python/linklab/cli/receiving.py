@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running a link's receiver on its inputs, and reporting what it gives."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ..errors import InputError
+from ..io.guarded import Buffers, GuardedBlock
+from ..io.inputs import Input, StoredInput
+from ..io.runner import run as run_flowgraph
+from ..io.together import Together
+from ..linklab_python import mailbox
+from ..messages import message_fields
+from .report import DONE, NOTHING_FOUND, Report
+from .summary import NO_SIGNAL, summarise
+
+Fields = dict[str, Any]
+
+
+class _SignalProbe(GuardedBlock):
+    """Notes whether any item differs from the first."""
+
+    def __init__(self, item_bytes: int) -> None:
+        super().__init__("linklab_signal_probe", [(np.uint8, item_bytes)], None)
+        self.heard = False
+        self._first: Any = None
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        if not self.heard:
+            if self._first is None:
+                self._first = inputs[0][0].copy()
+            self.heard = bool((inputs[0] != self._first).any())
+        return len(inputs[0])
+
+
+class Listener:
+    """One run of a receiver block that has the message ports `frames` and `status`.
+
+    A link's command overrides the methods that are not private.
+    """
+
+    no_frame_advice = "There is a signal, but no frame was found in it."
+
+    def __init__(self, sources: Sequence[Input], receiver: Any, report: Report) -> None:
+        self.sources, self.receiver, self.report = sources, receiver, report
+        self.frames = 0
+        self.flowgraph = gr.top_block()
+        self._together = Together(sources)
+        self._messages = mailbox()
+        self._probes: list[_SignalProbe] = []
+
+    def ports(self) -> list[tuple[Any, int]]:
+        """The outputs that feed the receiver's inputs, in order: by default one of each source."""
+        return [(source.attach(self.flowgraph), 0) for source in self.sources]
+
+    def take_frame(self, fields: Fields) -> None:
+        """Reports a PDU from `frames`: see message_fields."""
+        raise NotImplementedError
+
+    def take_status(self, fields: Fields) -> None:
+        """Reports a message from `status`. By default, nothing is said."""
+
+    def poll(self) -> None:
+        """Called often, after the messages so far have been taken."""
+        self.report.status(f"{self.seconds():.1f} s, {self.frames} frame(s)")
+
+    def totals(self) -> tuple[str, Fields]:
+        """Called once at the end: more words for the summary, and more keys."""
+        return "", {}
+
+    def seconds(self) -> float:
+        return self._together.seconds()
+
+    def run(self) -> int:
+        """Runs to the end, and returns the exit code."""
+        for index, (block, port) in enumerate(self.ports()):
+            self._probes.append(_SignalProbe(block.output_signature().sizeof_stream_item(port)))
+            self.flowgraph.connect((block, port), (self.receiver, index))
+            self.flowgraph.connect((block, port), self._probes[-1])
+        for name in ("frames", "status"):
+            self.flowgraph.msg_connect(self.receiver, name, self._messages, "in")
+        try:
+            run_flowgraph(self.flowgraph, self._together, self._take_messages)
+        except BaseException:
+            if self.frames:  # what was received before the fault still counts
+                self._finish()
+            raise
+        return self._finish()
+
+    def _take_messages(self) -> None:
+        for message in self._messages.take():
+            fields = message_fields(message)
+            if fields.get("type") == "frame":
+                self.frames += 1
+                self.take_frame(fields)
+            else:
+                self.take_status(fields)
+        self.poll()
+
+    def _finish(self) -> int:
+        seconds, first = self.seconds(), self.sources[0]
+        if seconds == 0 and isinstance(first, StoredInput) and not first.ended_early:
+            raise InputError(f"{first.name} is empty: not one whole sample came")
+        words, more = self.totals()
+        stage, advice = "frames", None
+        if not self.frames:
+            heard = any(probe.heard for probe in self._probes)
+            stage, advice = (
+                ("no-frame", self.no_frame_advice) if heard else ("no-signal", NO_SIGNAL)
+            )
+        text = f"{self.frames} frame(s) in {seconds:.2f} s{words}."
+        summarise(self.report, stage, self.frames, seconds, text, advice, **more)
+        return DONE if self.frames else NOTHING_FOUND
