@@ -15,6 +15,9 @@ namespace {
 // sent: 4900 to 1. Wrong payloads come more often than the odds alone would say, since gain and
 // timing are estimated; docs/figures.md has the rate.
 constexpr double kLeastOdds = 8.5;
+// A message that passes the CRC by chance is best exposed by finding the true one further down the
+// list. So the list goes on until what is left of it counts for this much less.
+constexpr double kSettledOdds = 13;
 constexpr double kCrcNats = 16 * M_LN2, kMessageNats = kMessageBits * M_LN2;
 constexpr size_t kLongestList = 8192;
 constexpr float kListReach = 18;
@@ -93,6 +96,11 @@ bool decode_list(const Scores& scores, const Evidence& evidence, Framing framing
     double doubt = std::exp(std::min(elsewhere - total - kCrcNats, 100.0)), unlisted = 1,
            chosen = 0;
 
+    const auto believable = [&](double chance, double unseen) {
+        const double against = doubt + unseen * std::exp(-kCrcNats);
+        return chance > std::max(caution.least_chance, std::exp(kLeastOdds) * against);
+    };
+
     fec::ListDecoder list(llr.data(), kMessageBits, kListReach);
     for (size_t listed = 0; listed < kLongestList && list.next(); ++listed) {
         const double chance = std::exp(std::min(base + list.log_likelihood() - total, 0.0));
@@ -107,16 +115,13 @@ bool decode_list(const Scores& scores, const Evidence& evidence, Framing framing
         else if (passes) {
             doubt += chance;
         }
-        const double needed = std::exp(kLeastOdds), unseen = unlisted * std::exp(-kCrcNats);
-        if (chosen > std::max(caution.least_chance, needed * (doubt + unseen)))
-            return true;
-        const double at_best = std::max(chosen, chance);
-        const double still_unseen =
-            std::max(unlisted - chance * (kLongestList - listed), 0.0) * std::exp(-kCrcNats);
-        if (at_best < std::max(caution.least_chance, needed * (doubt + still_unseen)))
+        if (chosen > std::exp(kSettledOdds - kCrcNats) * unlisted)
             break;
+        const double never_listed = std::max(unlisted - chance * (kLongestList - listed), 0.0);
+        if (!believable(std::max(chosen, chance), never_listed))
+            return false;
     }
-    return false;
+    return believable(chosen, unlisted);
 }
 
 bool best_uncoded_start(const Evidence& evidence)
