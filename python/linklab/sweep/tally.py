@@ -5,6 +5,9 @@ import math
 from collections import Counter
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 _Z = 1.959964  # 95 %
 
 
@@ -40,6 +43,23 @@ class Tally(Counter[str]):
         )
         if lost is not None:
             self.update(frames=1, frame_errors=int(lost))
+
+    def add_blocks(self, bits: int, errors: ArrayLike, frames: bool = True) -> None:
+        """Counts many blocks of `bits` each. As `frames`, those with an error are lost."""
+        counts = np.asarray(errors, np.int64).ravel()
+        blocks, total, bad = len(counts), int(counts.sum()), int(np.count_nonzero(counts))
+        self.update(
+            bits=bits * blocks,
+            errors=total,
+            sent_bits=bits * blocks,
+            blocks=blocks,
+            bad_blocks=bad,
+            bits_squared=bits * bits * blocks,
+            errors_squared=int(counts @ counts),
+            errors_by_bits=total * bits,
+        )
+        if frames:
+            self.update(frames=blocks, frame_errors=bad)
 
     def _independent_bits(self, ber: float) -> float:
         """How many independent bits would give the spread that the blocks show."""
