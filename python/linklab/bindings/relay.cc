@@ -1,7 +1,171 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/linklab/relay/turbo.h>
+
+using namespace gr::linklab;
+using namespace gr::linklab::relay;
+
+namespace {
+
+using Symbols = Array<cf>;
+using Floats = Array<float>;
+
+Shape shape_of(const py::array& frames)
+{
+    if (frames.ndim() != 2 || frames.shape(1) == 0)
+        throw py::value_error("give an array with a row for each frame, and at least one column");
+    return {size_t(frames.shape(0)), size_t(frames.shape(1))};
+}
+
+const float* variances(const Floats& noise, Shape shape)
+{
+    if (noise.ndim() != 1 || size_t(noise.size()) != shape.frames)
+        throw py::value_error("give one noise variance for each frame");
+    for (size_t frame = 0; frame < shape.frames; ++frame)
+        if (!(noise.data()[frame] >= 1e-30f && noise.data()[frame] <= 1e30f))
+            throw py::value_error("a noise variance must be from 1e-30 to 1e30");
+    return noise.data();
+}
+
+/// Python's (symbols, noise).
+using HeardArrays = std::pair<Symbols, Floats>;
+
+Heard heard(const HeardArrays& arrays, Shape shape)
+{
+    const Shape own = shape_of(arrays.first);
+    if (own.frames != shape.frames || own.symbols != shape.symbols)
+        throw py::value_error("the source's symbols and the relay's must have the same shape");
+    return {arrays.first.data(), variances(arrays.second, shape)};
+}
+
+/// A row of `per_symbol` values a symbol for each frame, which `fill` writes without the GIL.
+template <typename T, typename Fill>
+Array<T> filled(Shape shape, size_t per_symbol, Fill fill)
+{
+    Array<T> out({shape.frames, per_symbol * shape.symbols});
+    T* data = out.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        fill(data);
+    }
+    return out;
+}
+
+auto forwarder(void (*core)(Shape, const cf*, cf*))
+{
+    return [core](const Symbols& symbols) {
+        const Shape shape = shape_of(symbols);
+        return filled<cf>(shape, 1, [&](cf* sent) { core(shape, symbols.data(), sent); });
+    };
+}
+
+/// For a decoder whose further arguments are plain numbers.
+template <typename... More, typename Core>
+auto decoder(Core core)
+{
+    return [core](const HeardArrays& source, const HeardArrays& relay, More... more) {
+        const Shape shape = shape_of(source.first);
+        const Heard direct = heard(source, shape), relayed = heard(relay, shape);
+        return filled<float>(shape, 2,
+                             [&](float* soft) { core(shape, direct, relayed, more..., soft); });
+    };
+}
+
+auto informed_decoder(void (*core)(Shape, Heard, Heard, const float*, float*))
+{
+    return [core](const HeardArrays& source, const HeardArrays& relay, const Floats& relay_noise) {
+        return decoder<const float*>(core)(source, relay,
+                                           variances(relay_noise, shape_of(source.first)));
+    };
+}
+
+Shape shape_for(const TurboCode& code, const py::array& frames)
+{
+    const Shape shape = shape_of(frames);
+    if (shape.symbols != code.symbols())
+        throw py::value_error("a frame must be as long as the interleaver");
+    return shape;
+}
+
+void bind_turbo(py::module& module)
+{
+    py::class_<TurboCode>(module, "TurboCode", "A distributed turbo code on the (1, 5/7) code.")
+        .def(py::init<std::vector<size_t>>(), "order"_a)
+        .def(
+            "encode",
+            [](const TurboCode& code, const Array<uint8_t>& bits) {
+                const Shape shape = shape_for(code, bits);
+                return filled<cf>(shape, 1,
+                                  [&](cf* sent) { code.encode(shape.frames, bits.data(), sent); });
+            },
+            "bits"_a)
+        .def(
+            "forward",
+            [](const TurboCode& code, const Symbols& symbols) {
+                const Shape shape = shape_for(code, symbols);
+                return filled<cf>(
+                    shape, 1, [&](cf* sent) { code.forward(shape.frames, symbols.data(), sent); });
+            },
+            "symbols"_a)
+        .def(
+            "decode",
+            [](const TurboCode& code, const HeardArrays& source, const HeardArrays& relay) {
+                const Shape shape = shape_for(code, source.first);
+                const Heard direct = heard(source, shape), relayed = heard(relay, shape);
+                return filled<float>(shape, 1, [&](float* soft) {
+                    code.decode(shape.frames, direct, relayed, soft);
+                });
+            },
+            "source"_a, "relay"_a);
+}
+
+} // namespace
+
 void bind_relay(py::module& parent)
 {
-    parent.def_submodule("relay");
+    py::module module = parent.def_submodule("relay");
+    module.def(
+        "modulate",
+        [](const Array<uint8_t>& bits) {
+            Shape shape = shape_of(bits);
+            if (shape.symbols % 2)
+                throw py::value_error("a frame of QPSK has an even number of bits");
+            shape.symbols /= 2;
+            return filled<cf>(shape, 1, [&](cf* sent) {
+                modulate(bits.data(), shape.frames * shape.symbols, sent);
+            });
+        },
+        "bits"_a, "QPSK: I and then Q, each positive for a 1.");
+
+    module.def("forward_parity", forwarder(forward_parity), "symbols"_a, "The paper's relay.");
+    module.def("forward_repeat", forwarder(forward_repeat), "symbols"_a, "Decode and repeat.");
+    module.def(
+        "forward_amplify",
+        [](const HeardArrays& arrays) {
+            const Shape shape = shape_of(arrays.first);
+            const Heard in = heard(arrays, shape);
+            return filled<cf>(shape, 1, [&](cf* sent) { forward_amplify(shape, in, sent); });
+        },
+        "heard"_a, "Amplify and forward.");
+
+    module.def(
+        "decode_direct",
+        [](const HeardArrays& source) {
+            const Shape shape = shape_of(source.first);
+            const Heard in = heard(source, shape);
+            return filled<float>(shape, 2, [&](float* soft) { decode_direct(shape, in, soft); });
+        },
+        "source"_a, "The source alone.");
+    module.def("decode_repeat", decoder<>(decode_repeat), "source"_a, "relay"_a,
+               "Maximal-ratio combining, as though the relay never erred.");
+    module.def("decode_amplify", informed_decoder(decode_amplify), "source"_a, "relay"_a,
+               "relay_noise"_a, "Maximal-ratio combining with an amplifying relay.");
+    module.def("decode_paper", decoder<double, double>(decode_paper), "source"_a, "relay"_a,
+               "snr_sr"_a, "snr_rd"_a, "The paper's message passing. SNRs are means, as ratios.");
+    module.def("decode_best", decoder<double>(decode_best), "source"_a, "relay"_a, "snr_sr"_a,
+               "Message passing over the relay's own bits. The SNR is a mean, as a ratio.");
+    module.def("decode_known_fade", informed_decoder(decode_known_fade), "source"_a, "relay"_a,
+               "relay_noise"_a, "The bound on decode_best.");
+    bind_turbo(module);
 }

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/linklab/api.h>
+
+#include <cstddef>
+#include <cstdint>
+
+/// The parity relay of Chu and Adve, and the schemes that they compare it with.
+///
+/// All work on a batch of frames, one after another in memory. A QPSK symbol has unit energy and
+/// two bits, I and then Q, each positive for a 1. Soft values are log-likelihood ratios, positive
+/// for a 1, two for each symbol.
+namespace gr::linklab::relay {
+
+struct Shape {
+    size_t frames;
+    size_t symbols; ///< in a frame
+};
+
+/// What one link delivered, after division by its gain.
+struct Heard {
+    const cf* symbols;
+    const float* noise; ///< for each frame: the complex noise variance of `symbols`
+};
+
+/// Maps 2 `count` bits to `count` symbols.
+LINKLAB_API void modulate(const uint8_t* bits, size_t count, cf* symbols);
+
+/// Equation 4: each symbol's hard decisions XOR the next one's, and the last as it is.
+LINKLAB_API void forward_parity(Shape shape, const cf* heard, cf* sent);
+
+/// The hard decisions again.
+LINKLAB_API void forward_repeat(Shape shape, const cf* heard, cf* sent);
+
+/// What was heard, scaled to unit mean energy.
+LINKLAB_API void forward_amplify(Shape shape, Heard heard, cf* sent);
+
+/// The source alone.
+LINKLAB_API void decode_direct(Shape shape, Heard source, float* soft);
+
+/// Maximal-ratio combining with forward_repeat(), as though the relay never erred.
+LINKLAB_API void decode_repeat(Shape shape, Heard source, Heard relay, float* soft);
+
+/// Maximal-ratio combining with forward_amplify(), given each frame's noise variance at the relay.
+LINKLAB_API void decode_amplify(Shape shape, Heard source, Heard relay, const float* relay_noise,
+                                float* soft);
+
+/// The paper's message passing, which takes the relay's errors for independent noise (equation 10).
+/// The SNRs, source-relay and relay-destination, are means over the fading, as plain ratios.
+LINKLAB_API void decode_paper(Shape shape, Heard source, Heard relay, double snr_sr, double snr_rd,
+                              float* soft);
+
+/// Message passing over the relay's own bits, averaged over its fade by the evidence for each.
+LINKLAB_API void decode_best(Shape shape, Heard source, Heard relay, double snr_sr, float* soft);
+
+/// The bound on decode_best(): it is told each frame's noise variance at the relay.
+LINKLAB_API void decode_known_fade(Shape shape, Heard source, Heard relay, const float* relay_noise,
+                                   float* soft);
+
+} // namespace gr::linklab::relay

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "relay/lanes.h"
+
+/// What needs no more than a symbol and its neighbour.
+namespace gr::linklab::relay {
+namespace {
+
+/// Adds one frame's soft values, for symbols of this gain over their noise variance.
+void add_soft(Shape shape, size_t frame, const cf* symbols, float weight, float* soft)
+{
+    const float* parts = reinterpret_cast<const float*>(symbols);
+    for (size_t i = 2 * frame * shape.symbols; i < 2 * (frame + 1) * shape.symbols; ++i)
+        soft[i] += kSoftScale * weight * parts[i];
+}
+
+float amplifier_gain(float noise)
+{
+    return 1 / std::sqrt(1 + noise);
+}
+
+} // namespace
+
+void modulate(const uint8_t* bits, size_t count, cf* symbols)
+{
+    for (size_t n = 0; n < count; ++n)
+        symbols[n] = qpsk(bits[2 * n], bits[2 * n + 1]);
+}
+
+void forward_parity(Shape shape, const cf* heard, cf* sent)
+{
+    for (size_t frame = 0; frame < shape.frames; ++frame)
+        for (size_t n = 0; n < shape.symbols; ++n, ++heard) {
+            const cf next = n + 1 < shape.symbols ? heard[1] : qpsk(false, false);
+            *sent++ = qpsk((heard->real() > 0) != (next.real() > 0),
+                           (heard->imag() > 0) != (next.imag() > 0));
+        }
+}
+
+void forward_repeat(Shape shape, const cf* heard, cf* sent)
+{
+    for (size_t n = 0; n < shape.frames * shape.symbols; ++n)
+        sent[n] = qpsk(heard[n].real() > 0, heard[n].imag() > 0);
+}
+
+void forward_amplify(Shape shape, Heard heard, cf* sent)
+{
+    for (size_t frame = 0; frame < shape.frames; ++frame) {
+        const float gain = amplifier_gain(heard.noise[frame]);
+        for (size_t n = frame * shape.symbols; n < (frame + 1) * shape.symbols; ++n)
+            sent[n] = gain * heard.symbols[n];
+    }
+}
+
+void decode_direct(Shape shape, Heard source, float* soft)
+{
+    std::fill_n(soft, 2 * shape.frames * shape.symbols, 0.0f);
+    for (size_t frame = 0; frame < shape.frames; ++frame)
+        add_soft(shape, frame, source.symbols, 1 / source.noise[frame], soft);
+}
+
+void decode_repeat(Shape shape, Heard source, Heard relay, float* soft)
+{
+    decode_direct(shape, source, soft);
+    for (size_t frame = 0; frame < shape.frames; ++frame)
+        add_soft(shape, frame, relay.symbols, 1 / relay.noise[frame], soft);
+}
+
+void decode_amplify(Shape shape, Heard source, Heard relay, const float* relay_noise, float* soft)
+{
+    decode_direct(shape, source, soft);
+    for (size_t frame = 0; frame < shape.frames; ++frame) {
+        const float gain = amplifier_gain(relay_noise[frame]);
+        const float noise = gain * gain * relay_noise[frame] + relay.noise[frame];
+        add_soft(shape, frame, relay.symbols, gain / noise, soft);
+    }
+}
+
+} // namespace gr::linklab::relay
