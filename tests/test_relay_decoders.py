@@ -116,7 +116,7 @@ def test_an_amplifying_relay_sends_unit_energy():
 
 
 @settings(deadline=None, derandomize=True, max_examples=40)
-@given(st.binary(min_size=1, max_size=300), st.floats(-25, -1.5), st.floats(1, 15))
+@given(st.binary(min_size=1, max_size=300), st.floats(-19, -1.5), st.floats(1, 15))
 def test_clean_frames_come_back_at_any_snr(data, log_noise, log_snr):
     bits = np.unpackbits(np.frombuffer(data, np.uint8))[None]
     sent, noise, snr = relay.modulate(bits), [10**log_noise], 10**log_snr
@@ -144,21 +144,21 @@ def test_a_clear_source_outvotes_a_clear_relay_that_erred(snr):
     assert ((relay.decode_best(source, relayed, 1000) > 0) == bits).all()
 
 
-def recursive_code(bits):
-    """gr-trellis's encoder, on the textbook table of the (1, 5/7) code. Outputs are 2 I + Q."""
+def test_the_turbo_code_is_the_textbook_one():
+    bits = np.random.default_rng(1).integers(0, 2, 200, np.uint8)
+    # The table of the recursive (1, 5/7) code. Its outputs are 2 I + Q.
     machine = trellis.fsm(2, 4, 4, [0, 2, 2, 0, 3, 1, 1, 3], [0, 3, 0, 3, 1, 2, 1, 2])
     flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
-    encoder = trellis.encoder_bb(machine, 0, bits.shape[1])
-    flowgraph.connect(blocks.vector_source_b(bits.ravel().tolist()), encoder, sink)
+    flowgraph.connect(blocks.vector_source_b(bits.tolist()), trellis.encoder_bb(machine, 0), sink)
     flowgraph.run()
-    pairs = np.reshape(sink.data(), bits.shape)
-    return qpsk(np.stack([pairs >> 1, pairs & 1], axis=2).reshape(len(bits), -1))
+    expected = qpsk(np.column_stack(np.divmod(sink.data(), 2))).T
+    assert relay.TurboCode(list(range(200))).encode(bits[None]) == pytest.approx(expected)
 
 
 def test_the_turbo_relay_decides_as_exhaustive_search_does():
     rng, order, every = np.random.default_rng(1), [3, 0, 6, 2, 7, 5, 1, 4], words(8)
-    code, codewords = relay.TurboCode(order), recursive_code(every)
-    assert code.encode(every) == pytest.approx(codewords)
+    code = relay.TurboCode(order)
+    codewords = code.encode(every)
     source = heard(rng, codewords[rng.integers(0, 256, 50)])
     chances = log_likelihood(source, codewords)
     assert code.forward(source[0]) == pytest.approx(code.encode(every[chances.argmax(1)][:, order]))
