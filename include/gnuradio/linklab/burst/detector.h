@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/linklab/burst/pulse.h>
+
+#include <memory>
+
+namespace gr::linklab::burst {
+
+/// In turns a sample. A burst may be off by 0.5 % of the sample rate, and a little more does no
+/// harm.
+constexpr double kDefaultMaxCfo = 0.006;
+
+/// Finds a preamble in a stream of one or many channels, whatever their levels and phases.
+///
+/// The score is the share of the received energy that the preamble explains, at the best of a bank
+/// of carrier offsets. A detection is a score above the threshold with no higher one near it.
+class LINKLAB_API Detector {
+public:
+    struct Options {
+        int preamble = 0;
+        size_t channels = 1;
+        double max_cfo = kDefaultMaxCfo;
+        /// Noise scores about 0.004 and a burst at an Es/N0 of -5 dB 0.14, at which no header
+        /// decodes. Many channels, with senders sharing them, need and allow a lower one.
+        float threshold = 0.12f;
+    };
+
+    struct Detection {
+        int64_t first; ///< the sample nearest to the first symbol
+        double cfo;    ///< in turns a sample, within 0.001
+        float score;
+    };
+
+    explicit Detector(const Options& options);
+    ~Detector();
+
+    /// Takes `count` instants. A detection comes at most kLatency samples after its `first`.
+    std::vector<Detection> process(const cf* samples, size_t count);
+
+    /// The detections that were still waiting for samples. Nothing may follow.
+    std::vector<Detection> finish();
+
+    size_t channels() const;
+
+    static constexpr int kLatency = 1200;
+
+private:
+    struct State;
+    std::unique_ptr<State> d_state;
+};
+
+} // namespace gr::linklab::burst

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/linklab/burst/format.h>
+
+/// Symbols to samples and back, with root-raised-cosine pulses.
+namespace gr::linklab::burst {
+
+constexpr int kSamplesPerSymbol = 2;
+constexpr double kRollOff = 0.35;
+constexpr int kPulseReach = 20;             ///< samples on each side of a pulse's peak
+constexpr int kGuard = 128;                 ///< samples of silence on each side of a burst
+constexpr int kLead = kGuard + kPulseReach; ///< from a burst's first sample to its first symbol
+constexpr float kLevel = 0.25f;             ///< RMS; it leaves room for the peaks of 1024-QAM
+
+/// The samples of a burst, with its guards. Symbols of unit mean energy give an RMS of kLevel.
+LINKLAB_API std::vector<cf> shape(const Symbols& symbols);
+
+/// Where symbols lie in a run of samples, and how the carrier turns.
+struct Grid {
+    double first = 0;                   ///< in samples
+    double spacing = kSamplesPerSymbol; ///< in samples
+    double cfo = 0;                     ///< in turns a sample; the phase is 0 at `first`
+};
+
+/// The matched filter's output for symbols `from` to `from + count` of `grid`, with the carrier
+/// offset removed. What shape() made comes back as it went in. `samples` and the result hold
+/// `channels` values for each instant, and samples outside `length` count as zeros.
+LINKLAB_API Symbols sample(const cf* samples, size_t length, Grid grid, int from, int count,
+                           size_t channels = 1);
+
+/// How the matched filter's output at each of `symbols` changes for each sample that it is late.
+LINKLAB_API Symbols slopes(const Symbols& symbols);
+
+} // namespace gr::linklab::burst

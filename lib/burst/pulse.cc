@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/linklab/burst/pulse.h>
+
+#include "dsp/math.h"
+
+#include <gnuradio/filter/firdes.h>
+
+namespace gr::linklab::burst {
+namespace {
+
+// The nearest of these places between two samples is used, which errs by less than -55 dB.
+constexpr int kPhases = 256, kTaps = 2 * kPulseReach;
+constexpr int kSlopeReach = 6; // symbols
+
+using Taps = std::array<float, kTaps>;
+
+/// bank()[p][t] is the pulse t + 1 - kPulseReach - p / kPhases samples from its peak, with an
+/// energy of 1 a sample.
+const std::vector<Taps>& bank()
+{
+    static const auto taps = [] {
+        const auto fine = filter::firdes::root_raised_cosine(kPhases * kSamplesPerSymbol,
+                                                             kPhases * kSamplesPerSymbol, 1,
+                                                             kRollOff, kTaps * kPhases + 1);
+        double energy = 0;
+        for (const float tap : fine)
+            energy += tap * tap;
+        const double scale = std::sqrt(kPhases * kSamplesPerSymbol / energy);
+        std::vector<Taps> phases(kPhases);
+        for (int p = 0; p < kPhases; ++p)
+            for (int t = 0; t < kTaps; ++t)
+                phases[p][t] = static_cast<float>(scale * fine[(t + 1) * kPhases - p]);
+        return phases;
+    }();
+    return taps;
+}
+
+LINKLAB_VECTORISED cf filter_one(const cf* in, const float* taps)
+{
+    const auto* parts = reinterpret_cast<const float*>(in);
+    float real = 0, imag = 0;
+#pragma omp simd reduction(+ : real, imag)
+    for (int t = 0; t < kTaps; ++t) {
+        real += parts[2 * t] * taps[t];
+        imag += parts[2 * t + 1] * taps[t];
+    }
+    return {real, imag};
+}
+
+LINKLAB_VECTORISED void filter_many(const cf* in, const float* taps, size_t channels, cf* out)
+{
+    for (int t = 0; t < kTaps; ++t)
+#pragma omp simd
+        for (size_t c = 0; c < 2 * channels; ++c)
+            reinterpret_cast<float*>(out)[c] +=
+                reinterpret_cast<const float*>(in + t * channels)[c] * taps[t];
+}
+
+} // namespace
+
+std::vector<cf> shape(const Symbols& symbols)
+{
+    std::vector<cf> samples(kSamplesPerSymbol * symbols.size() + 2 * kLead);
+    const Taps& taps = bank()[0];
+    for (size_t n = 0; n < symbols.size(); ++n)
+        for (int t = 0; t < kTaps; ++t)
+            samples[kGuard + 1 + kSamplesPerSymbol * n + t] += symbols[n] * (kLevel * taps[t]);
+    return samples;
+}
+
+Symbols sample(const cf* samples, size_t length, Grid grid, int from, int count, size_t channels)
+{
+    in_range("the first symbol's place", grid.first, -1e15, 1e15);
+    in_range("the symbols' spacing", grid.spacing, 1, 2 * kSamplesPerSymbol);
+    in_range("the carrier offset in turns a sample", grid.cfo, -0.5, 0.5);
+    Symbols symbols(in_range("the count of symbols", count, 0, 1 << 24) * channels);
+    const auto place = [&](int n) {
+        return grid.first + (static_cast<double>(from) + n) * grid.spacing;
+    };
+    const auto begin = static_cast<int64_t>(std::floor(place(0))) + 1 - kPulseReach;
+    const int64_t end = static_cast<int64_t>(std::floor(place(count))) + 2 + kPulseReach;
+
+    std::vector<cf> steady((end - begin) * channels);
+    const int64_t first_held = std::max<int64_t>(begin, 0);
+    const cd step = turn(-grid.cfo);
+    cd phase = turn(-grid.cfo * (first_held - grid.first)) / double(kLevel * kSamplesPerSymbol);
+    for (int64_t i = first_held; i < std::min<int64_t>(end, length); ++i, phase *= step)
+        for (size_t c = 0; c < channels; ++c)
+            steady[(i - begin) * channels + c] = samples[i * channels + c] * cf(phase);
+
+    const auto& phases = bank();
+    for (int n = 0; n < count; ++n) {
+        const auto fine = static_cast<size_t>((place(n) - begin + 1 - kPulseReach) * kPhases + 0.5);
+        const cf* in = &steady[fine / kPhases * channels];
+        const float* taps = phases[fine % kPhases].data();
+        if (channels == 1)
+            symbols[n] = filter_one(in, taps);
+        else
+            filter_many(in, taps, channels, &symbols[n * channels]);
+    }
+    return symbols;
+}
+
+Symbols slopes(const Symbols& symbols)
+{
+    const int count = static_cast<int>(symbols.size());
+    Symbols result(count);
+    for (int lag = 1; lag <= kSlopeReach; ++lag) {
+        // The raised cosine's derivative at a whole number of symbols.
+        const auto slope =
+            static_cast<float>((lag % 2 ? -1.0 : 1.0) / lag * std::cos(M_PI * kRollOff * lag) /
+                               (1 - std::pow(2 * kRollOff * lag, 2)) / kSamplesPerSymbol);
+        for (int n = lag; n < count; ++n) {
+            result[n] += slope * symbols[n - lag];
+            result[n - lag] -= slope * symbols[n];
+        }
+    }
+    return result;
+}
+
+} // namespace gr::linklab::burst

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/linklab/burst/receiver.h>
+
+#include "burst/synchroniser.h"
+#include "dsp/math.h"
+
+#include <gnuradio/linklab/io/samples.h>
+
+namespace gr::linklab::burst {
+namespace {
+
+constexpr size_t kPiece = 1 << 14; // samples taken at a time, which bounds what is held
+
+} // namespace
+
+struct Receiver::Pending {
+    Synchroniser synchroniser;
+    bool has_header = false;
+};
+
+Receiver::Receiver(double max_cfo, int preamble)
+    : d_options{preamble, 1, max_cfo}, d_detector(std::make_unique<Detector>(d_options))
+{
+}
+
+Receiver::~Receiver() = default;
+
+void Receiver::take(const std::vector<Detector::Detection>& detections, bool last,
+                    std::vector<Burst>& bursts)
+{
+    for (Detector::Detection detection : detections) {
+        detection.first += d_origin;
+        d_pending.push_back(std::make_unique<Pending>(Pending{{detection, d_options.preamble}}));
+    }
+    const Stretch held{d_held, d_start};
+    for (; !d_pending.empty(); d_pending.pop_front()) {
+        auto& [synchroniser, has_header] = *d_pending.front();
+        if (!last && position() < synchroniser.end(kFrontSymbols))
+            break;
+        if (!has_header && !(has_header = synchroniser.read_header(held)))
+            continue;
+        const int symbols = kFrontSymbols + synchroniser.payload_symbols() + kTrailerSymbols;
+        if (!last && position() < synchroniser.end(symbols))
+            break;
+        bursts.push_back(synchroniser.read_payload(held));
+    }
+}
+
+std::vector<Burst> Receiver::process(const cf* samples, size_t count)
+{
+    std::vector<Burst> bursts;
+    for (size_t done = 0; done < count; done += kPiece) {
+        const size_t piece = std::min(count - done, kPiece), before = d_held.size();
+        d_held.insert(d_held.end(), samples + done, samples + done + piece);
+        if (!io::all_finite(&d_held[before], piece))
+            std::replace_if(
+                d_held.begin() + before, d_held.end(),
+                [](cf value) { return !std::isfinite(power(cd(value))); }, cf());
+        take(d_detector->process(&d_held[before], piece), false, bursts);
+
+        int64_t needed = position() - 2 * Detector::kLatency;
+        if (!d_pending.empty())
+            needed = std::min(needed, d_pending.front()->synchroniser.begin());
+        if (needed - d_start > static_cast<int64_t>(kPiece)) {
+            d_held.erase(d_held.begin(), d_held.begin() + (needed - d_start));
+            d_start = needed;
+        }
+    }
+    return bursts;
+}
+
+std::vector<Burst> Receiver::skip(int64_t count)
+{
+    in_range("the count of lost samples", count, 0, 1e17);
+    std::vector<Burst> bursts;
+    take(d_detector->finish(), true, bursts);
+    d_origin = d_start = position() + count;
+    d_held.clear();
+    d_detector = std::make_unique<Detector>(d_options);
+    return bursts;
+}
+
+} // namespace gr::linklab::burst

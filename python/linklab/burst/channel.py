@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The way between two radios that share no clock."""
+
+import math
+
+import numpy as np
+from gnuradio import analog, blocks, fft, filter, gr
+
+from ..errors import in_range
+from ..io.guarded import Buffers, GuardedBlock
+from . import LEVEL, SAMPLES_PER_SYMBOL
+
+_BRANCHES = 32
+_LOUD = 1e-6  # a burst's guards are exact zeros
+_LEAST_SILENCE = 64
+
+
+def noise_rms_for(snr_db: float) -> float:
+    """The complex noise that leaves a burst, as it was sent, this Es/N0."""
+    return float(LEVEL * math.sqrt(SAMPLES_PER_SYMBOL) / 10 ** (snr_db / 20))
+
+
+class _BlockFading(GuardedBlock):
+    """A new Rayleigh gain for each burst, which is whatever follows a silence."""
+
+    def __init__(self, seed: int) -> None:
+        super().__init__("linklab_block_fading", [np.complex64], [np.complex64])
+        self._rng = np.random.default_rng(seed)
+        self._gain, self._last_loud = 0j, -math.inf
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        samples, first = inputs[0], self.nitems_read(0)
+        outputs[0][:] = samples * self._gain
+        loud = np.flatnonzero(np.abs(samples) > _LOUD)
+        for start in loud[np.diff(loud, prepend=self._last_loud - first) > _LEAST_SILENCE]:
+            self._gain = complex(*self._rng.normal(0, math.sqrt(0.5), 2))
+            outputs[0][start:] = samples[start:] * self._gain
+        if len(loud):
+            self._last_loud = first + int(loud[-1])
+        return len(samples)
+
+
+class burst_channel(gr.hier_block2):
+    """Fading, a clock error, a delay, a carrier offset, noise and a gain, in that order.
+
+    `snr_db` is the mean Es/N0 of a burst at its usual level. `cfo` is a share of the sample rate.
+    """
+
+    def __init__(
+        self,
+        snr_db: float = 28,
+        cfo: float = 0.002,
+        clock_ppm: float = 10,
+        delay: int = 100,
+        gain_db: float = 0,
+        fading: bool = False,
+        seed: int = 1,
+    ) -> None:
+        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("burst_channel", signature, signature)
+        in_range("the clock error in ppm", clock_ppm, -1000, 1000)
+        in_range("the delay in samples", delay, 0, 1e7)
+        # gr-channels' own resampler is for signals of half this bandwidth.
+        taps = filter.firdes.low_pass_2(
+            _BRANCHES, _BRANCHES, 0.5, 0.25, 80, fft.window.WIN_BLACKMAN_HARRIS
+        )
+        clock = filter.pfb_arb_resampler_ccf(1 / (1 + clock_ppm * 1e-6), taps, _BRANCHES)
+        clock.set_tag_propagation_policy(gr.TPP_DONT)
+        self._carrier = blocks.rotator_cc(0)
+        # A seed of 0 would mean the time of day.
+        self._noise = analog.noise_source_c(analog.GR_GAUSSIAN, 0, seed % (1 << 31) + 1)
+        self._gain = blocks.multiply_const_cc(1)
+        self._fading = [_BlockFading(seed)] if fading else []
+        self.set_snr_db(snr_db)
+        self.set_cfo(cfo)
+        self.set_gain_db(gain_db)
+
+        total, late = blocks.add_cc(), blocks.delay(gr.sizeof_gr_complex, delay)
+        self.connect(self, *self._fading, clock, late, self._carrier, total, self._gain, self)
+        self.connect(self._noise, (total, 1))
+
+    def set_snr_db(self, snr_db: float) -> None:
+        in_range("the SNR in dB", snr_db, -100, 200)
+        self._noise.set_amplitude(noise_rms_for(snr_db))
+
+    def set_cfo(self, cfo: float) -> None:
+        in_range("the carrier offset, as a share of the sample rate,", cfo, -0.5, 0.5)
+        self._carrier.set_phase_inc(2 * math.pi * cfo)
+
+    def set_gain_db(self, gain_db: float) -> None:
+        in_range("the gain in dB", gain_db, -200, 200)
+        self._gain.set_k(10 ** (gain_db / 20))
