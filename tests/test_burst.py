@@ -9,6 +9,8 @@ import pytest
 from gnuradio import blocks, gr, linklab
 from gnuradio.linklab import burst
 from gnuradio.linklab.burst.channel import noise_rms_for
+from gnuradio.linklab.burst.sink import BurstSink
+from gnuradio.linklab.io.timestamps import RX_TIME, time_stamp
 from gnuradio.linklab.lte.sequences import gold
 from gnuradio.linklab.messages import make_pdu, message_fields
 from helpers import noise
@@ -222,3 +224,26 @@ def test_fading_is_rayleigh_and_holds_for_a_burst():
     assert len(found) == 300
     assert (powers.mean(), powers.std()) == pytest.approx((1, 1), abs=0.2)
     assert np.median([error_db(each["payload"], payload) for each in found]) < -40
+
+
+def test_a_python_receiver_gets_gaps_and_the_burst_that_ends_the_stream():
+    class Sink(BurstSink):
+        def take_burst(self, found):
+            self.give_frame(self.measurements(found), found.symbols)
+
+    one = burst.modulate(burst.Header(), qam16(8))
+    stamps = [
+        gr.python_to_tag(
+            {"offset": at, "key": RX_TIME, "value": time_stamp(at + lost, 1e6), "srcid": pmt.PMT_F}
+        )
+        for at, lost in ((0, 0), (len(one), 5000))
+    ]
+    source = blocks.vector_source_c(np.concatenate([one, one[:-200]]), tags=stamps)
+    flowgraph, sink, mail = gr.top_block(), Sink("sink", 1e6), linklab.mailbox()
+    flowgraph.connect(source, sink)
+    for port in ("frames", "status"):
+        flowgraph.msg_connect(sink, port, mail, "in")
+    flowgraph.run()
+    first, gap, last = map(message_fields, mail.take())
+    assert (gap["type"], gap["seconds"]) == ("gap", 0.005)
+    assert last["time"] - first["time"] == pytest.approx(0.005 + len(one) / 1e6, abs=1e-7)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/shell.h"
 
 #include <gnuradio/linklab/ambc_decoder.h>
 #include <gnuradio/linklab/barker_correlator.h>
@@ -33,6 +34,11 @@ void bind_blocks(py::module& module)
 
     BlockClass<viterbi_decoder>(module, "viterbi_decoder", "Soft Viterbi decoder for LTE's code.")
         .def(py::init(&viterbi_decoder::make), "tail_biting"_a = false, "pack"_a = false);
+
+    py::class_<LastItemHolder>(module, "LastItemHolder", "Lets a Python block see its input end.")
+        .def(py::init<gr::block&>(), "block"_a, py::keep_alive<1, 2>())
+        .def("required", &LastItemHolder::required)
+        .def("at_end", &LastItemHolder::at_end, "available"_a);
 
     BlockClass<mailbox>(module, "mailbox", "Keeps messages for a program to take.")
         .def(py::init(&mailbox::make))

@@ -19,6 +19,7 @@ Commands = Any  # argparse has no public name for what add_subparsers() returns
 
 INPUT_HELP = "a SigMF, WAV or raw file; - for standard input; uhd:ARGS or soapy:ARGS for a radio"
 
+_RATE_HELP = "a radio has 7.68e6 by default"
 _QUANTITY = re.compile(
     r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([kmg]?)(?:hz|s/s|sps)?\s*",
     re.IGNORECASE | re.ASCII,
@@ -106,28 +107,33 @@ def add_command(
     return parser
 
 
-def add_raw_options(parser: argparse.ArgumentParser) -> None:
+def add_raw_options(parser: argparse.ArgumentParser, rate_help: str = _RATE_HELP) -> None:
     group = parser.add_argument_group("samples")
     group.add_argument("--format", type=str.lower, choices=RAW_FORMATS, help="of raw samples")
     group.add_argument(
         "--rate",
         type=number(1e3, 250e6, quantity),
-        help="samples a second, as in 1.92e6; a radio has 7.68e6 by default",
+        help=f"samples a second, as in 1.92e6; {rate_help}",
     )
     group.add_argument(
         "--skip-bytes", type=whole(0, 1e15), default=0, metavar="N", help="a raw file's header"
     )
 
 
-def add_input_options(parser: argparse.ArgumentParser, input_help: str = INPUT_HELP) -> None:
-    parser.add_argument("input", metavar="INPUT", help=input_help)
+def add_input_options(
+    parser: argparse.ArgumentParser,
+    input_help: str = INPUT_HELP,
+    nargs: str | None = None,
+    rate_help: str = _RATE_HELP,
+) -> None:
+    parser.add_argument("input", metavar="INPUT", nargs=nargs, help=input_help)
     parser.add_argument(
         "--duration",
         type=number(1e-6, 1e9),
         metavar="S",
         help="stop after this many seconds of signal",
     )
-    add_raw_options(parser)
+    add_raw_options(parser, rate_help)
     group = parser.add_argument_group("radio")
     group.add_argument(
         "--gain", type=number(-100, 200), metavar="DB", help="default: 60 %% of the radio's range"

@@ -39,7 +39,8 @@ class _SignalProbe(GuardedBlock):
 class Listener:
     """One run of a receiver block that has the message ports `frames` and `status`.
 
-    A link's command overrides the methods that are not private.
+    If the block has check(), that is called to raise what has gone wrong in it. A link's command
+    overrides the methods that are not private.
     """
 
     no_frame_advice = "There is a signal, but no frame was found in it."
@@ -98,6 +99,8 @@ class Listener:
                 self.take_frame(fields)
             else:
                 self.take_status(fields)
+        if hasattr(self.receiver, "check"):
+            self.receiver.check()
         self.poll()
 
     def _finish(self) -> int:
