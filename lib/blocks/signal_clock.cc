@@ -13,10 +13,10 @@ namespace {
 
 class signal_clock_impl : public signal_clock {
 public:
-    signal_clock_impl(double sample_rate, int64_t limit)
-        : gr::sync_block("signal_clock", gr::io_signature::make(1, 1, sizeof(cf)),
-                         gr::io_signature::make(0, 1, sizeof(cf))),
-          d_stamps(sample_rate), d_limit(limit)
+    signal_clock_impl(double sample_rate, int64_t limit, int channels)
+        : gr::sync_block("signal_clock", gr::io_signature::make(1, 1, channels * sizeof(cf)),
+                         gr::io_signature::make(0, 1, channels * sizeof(cf))),
+          d_stamps(sample_rate), d_limit(limit), d_channels(channels)
     {
     }
 
@@ -35,22 +35,25 @@ public:
         }
         count = static_cast<int>(std::min<int64_t>(count, d_limit - d_position));
         if (!out.empty())
-            std::copy_n(static_cast<const cf*>(in[0]), count, static_cast<cf*>(out[0]));
+            std::copy_n(static_cast<const cf*>(in[0]), count * d_channels,
+                        static_cast<cf*>(out[0]));
         d_position += count;
         return count > 0 ? count : WORK_DONE;
     }
 
 private:
     TimeStamps d_stamps;
-    int64_t d_limit;
+    int64_t d_limit, d_channels;
     std::atomic<int64_t> d_position = 0;
 };
 
 } // namespace
 
-signal_clock::sptr signal_clock::make(double sample_rate, int64_t limit)
+signal_clock::sptr signal_clock::make(double sample_rate, int64_t limit, int channels)
 {
-    return gnuradio::make_block_sptr<signal_clock_impl>(sample_rate, limit);
+    if (channels < 1)
+        throw std::invalid_argument("there must be at least one channel");
+    return gnuradio::make_block_sptr<signal_clock_impl>(sample_rate, limit, channels);
 }
 
 } // namespace gr::linklab::io

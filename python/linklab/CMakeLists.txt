@@ -4,6 +4,7 @@ find_package(pybind11 REQUIRED)
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(linklab_python NO_EXTRAS ${bindings})
+set_source_files_properties(bindings/io.cc PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(linklab_python PRIVATE gnuradio-linklab)
 target_compile_options(linklab_python PRIVATE -O1) # thin wrappers: build time matters more
 target_compile_definitions(linklab_python PRIVATE LINKLAB_VERSION="${PROJECT_VERSION}")

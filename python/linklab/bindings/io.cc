@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/time_stamps.h"
 
 #include <gnuradio/linklab/io/samples.h>
 #include <gnuradio/linklab/io/signal_clock.h>
@@ -18,8 +19,11 @@ void bind_io(py::module& parent)
     });
     py::class_<io::signal_clock, gr::sync_block, gr::block, gr::basic_block,
                std::shared_ptr<io::signal_clock>>(module, "signal_clock")
-        .def(py::init(&io::signal_clock::make), "sample_rate"_a, "limit"_a)
+        .def(py::init(&io::signal_clock::make), "sample_rate"_a, "limit"_a, "channels"_a = 1)
         .def("position", &io::signal_clock::position);
+    py::class_<TimeStamps>(module, "LossCounter")
+        .def(py::init<double>(), "rate"_a)
+        .def("lost_before", &TimeStamps::lost_before, "tag"_a);
     module.def("all_finite", [](const Array<cf>& samples) {
         return io::all_finite(samples.data(), samples.size());
     });

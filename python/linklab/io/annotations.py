@@ -31,7 +31,7 @@ class Annotations:
         runs, position = self._source.recording.captures, max(0, round(time * self._source.rate))
         run = runs[bisect.bisect_right(runs, position, key=lambda r: r.position) - 1]
         return run.sample_start + min(
-            position - run.position, run.byte_count // self._source.reader.layout.size
+            position - run.position, run.byte_count // self._source.reader.item_bytes
         )
 
     def add(

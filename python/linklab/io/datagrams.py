@@ -6,8 +6,10 @@ for a slow receiver. An address with no host is on loopback.
 """
 
 import contextlib
+import math
 import re
 import socket
+import weakref
 from typing import Any, Protocol
 
 from ..errors import InputError
@@ -15,6 +17,7 @@ from ..errors import InputError
 _LOOPBACK = "127.0.0.1"
 _PATIENCE_S = 0.05
 _LARGEST_MESSAGE = 1 << 24
+_TAG_HEADER = b"\xf0\x5f\x01"  # how gr-zeromq begins a message when it passes tags
 
 
 class Receiver(Protocol):
@@ -29,7 +32,8 @@ class Sender(Protocol):
     def send(self, message: bytes, wait: bool) -> bool:
         """False if the receiver did not take it now or, with `wait`, in a moment."""
 
-    def close(self, wait_s: float) -> None: ...
+    def close(self, wait_s: float) -> None:
+        """Gives what was sent this long to leave, which may be math.inf."""
 
 
 def is_network(name: str) -> bool:
@@ -85,6 +89,8 @@ class _Zmq:
             endpoint = "tcp://{}:{}".format(*_host_and_port(name))
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.PUSH if sending else zmq.PULL)
+        # A context that is collected together with its open socket would wait for it for ever.
+        weakref.finalize(self, self._socket.close).atexit = False
         self._socket.setsockopt(zmq.MAXMSGSIZE, _LARGEST_MESSAGE)
         self._socket.setsockopt(zmq.SNDTIMEO, round(1000 * _PATIENCE_S))
         self._socket.setsockopt(zmq.LINGER, 0)
@@ -108,7 +114,7 @@ class _Zmq:
         return False
 
     def close(self, wait_s: float) -> None:
-        self._socket.close(linger=round(1000 * wait_s))
+        self._socket.close(linger=round(1000 * wait_s) if wait_s < math.inf else -1)
         self._context.term()
 
 
@@ -138,8 +144,9 @@ def open_sender(name: str) -> Sender:
 class DatagramStream:
     """Messages of raw samples as one run of bytes. An empty message ends it."""
 
-    def __init__(self, receiver: Receiver) -> None:
-        self._receiver = receiver
+    def __init__(self, receiver: Receiver, name: str = "the sender") -> None:
+        self._receiver, self._name = receiver, name
+        self._first = True
         self._held = memoryview(b"")
         self._ended = False
 
@@ -150,6 +157,11 @@ class DatagramStream:
                 message = self._receiver.receive(wait=not filled)
                 if message is None:
                     return filled
+                if self._first and message.startswith(_TAG_HEADER):
+                    raise InputError(
+                        f"{self._name} sends tags among its samples; turn off Pass Tags in its ZMQ sink"
+                    )
+                self._first = False
                 self._held, self._ended = memoryview(message), not message
             count = min(len(self._held), len(buffer) - filled)
             buffer[filled : filled + count] = self._held[:count]

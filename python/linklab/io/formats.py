@@ -3,6 +3,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,12 @@ from ..errors import InputError
 Samples = NDArray[np.complex64]
 
 LOWEST_RATE, HIGHEST_RATE = 1e3, 250e6
+MOST_CHANNELS = 4096  # an item of cf32 then still fits a UDP datagram
+
+
+def item_type(channels: int) -> Any:
+    """A stream's item, for a Python block or NumPy: a sample, or a vector of one for each channel."""
+    return np.complex64 if channels == 1 else (np.complex64, channels)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class SampleFormat:
 
     def encode(self, samples: Samples) -> memoryview:
         """Integers saturate at full scale."""
-        parts = samples.view("f4")
+        parts = samples.reshape(-1).view("f4")
         if np.dtype(self.part).kind != "f":
             full_scale, middle = self._full_scale_and_middle()
             limits = np.iinfo(self.part)

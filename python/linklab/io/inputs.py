@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, in_range
 from ..text import si
 from .datagrams import DatagramStream, is_network, open_receiver
-from .formats import RAW_FORMATS, check_rate, format_of_name
+from .formats import MOST_CHANNELS, RAW_FORMATS, SampleFormat, check_rate, format_of_name
 from .readers import ByteReader, Segment
 from .recordings import Recording, open_recording
 from .source import ReaderSource
@@ -29,16 +29,22 @@ class InputOptions:
     freq: float | None = None
     gain: float | None = None
     antenna: str | None = None
+    channels: int = 1
+    """0 for as many as a recording or a radio has."""
+    usual_rate: float | None = None
+    """This and the other usual values hold where neither the input nor the user gives one."""
+    usual_format: str | None = None
+    usual_channels: int | None = None
 
 
 class Input:
-    """Samples on their way into a flowgraph."""
+    """Samples on their way into a flowgraph. With several channels, an item is a vector of them."""
 
     live = False
     """Whether samples come at their own pace, and are lost if they are not taken."""
 
-    def __init__(self, name: str, rate: float, centre_hz: float | None) -> None:
-        self.name, self.rate, self.centre_hz = name, rate, centre_hz
+    def __init__(self, name: str, rate: float, centre_hz: float | None, channels: int = 1) -> None:
+        self.name, self.rate, self.centre_hz, self.channels = name, rate, centre_hz, channels
         self.length_s: float | None = None
 
     def attach(self, flowgraph: Any) -> Any:
@@ -57,33 +63,52 @@ class Input:
         return False
 
 
+def _settle(
+    name: str, recording: Recording, options: InputOptions
+) -> tuple[SampleFormat, float, int]:
+    """The format, rate and channels: the user's, or else the input's, or else the usual ones."""
+    layout = (
+        (RAW_FORMATS[options.format] if options.format else None)
+        or recording.layout
+        or format_of_name(name)
+        or RAW_FORMATS.get(options.usual_format or "")
+    )
+    if recording.kind == "WAV":
+        layout = recording.layout  # its header cannot be wrong about this
+    rate = options.rate or (options.usual_rate if recording.rate is None else recording.rate)
+    channels = options.channels or recording.channels or options.usual_channels
+    if recording.channels not in (None, channels):
+        held = (
+            "it has 1 channel of IQ"
+            if recording.kind == "WAV"
+            else f"core:num_channels is {recording.channels}"
+        )
+        wanted = (
+            "this command reads one channel"
+            if channels == 1
+            else f"{channels} channels are asked for"
+        )
+        raise InputError(f"{held}, but {wanted}")
+    if layout is not None and rate is not None and channels is not None:
+        return layout, rate, channels
+    needs = (
+        (layout, "sample format (give --format cf32, cs16, cs8 or cu8)"),
+        (rate, "sample rate (give --rate, as in 1.92e6)"),
+        (channels, "number of channels (give --channels)"),
+    )
+    what = (
+        "its metadata has no core:sample_rate, so nothing says its"
+        if recording.kind == "SigMF"
+        else "raw samples do not say their"
+    )
+    raise InputError(f"{what} {' or '.join(need for value, need in needs if value is None)}")
+
+
 class StoredInput(Input):
     """A file, a pipe or a socket."""
 
     def __init__(self, name: str, recording: Recording, options: InputOptions) -> None:
-        layout = (
-            RAW_FORMATS[options.format]
-            if options.format
-            else recording.layout or format_of_name(name)
-        )
-        rate = options.rate or recording.rate
-        if recording.kind == "WAV" and recording.layout:
-            layout = recording.layout  # its header cannot be wrong about this
-        if layout is None or rate is None:
-            missing = [
-                *(
-                    ["sample format (give --format cf32, cs16, cs8 or cu8)"]
-                    if layout is None
-                    else []
-                ),
-                *(["sample rate (give --rate, as in 1.92e6)"] if rate is None else []),
-            ]
-            what = (
-                "its metadata has no core:sample_rate, so nothing says its"
-                if recording.kind == "SigMF"
-                else "raw samples do not say their"
-            )
-            raise InputError(f"{what} {' or '.join(missing)}")
+        layout, rate, channels = _settle(name, recording, options)
         check_rate(rate, "--rate" if options.rate else f"its {recording.kind} header")
         if recording.rate and abs(recording.rate / rate - 1) > 1e-9:
             log.warning(
@@ -97,12 +122,12 @@ class StoredInput(Input):
                 "%s says %s, but --format %s is used", name, recording.layout.name, layout.name
             )
 
-        super().__init__(name, rate, options.freq or recording.centre_hz)
+        super().__init__(name, rate, options.freq or recording.centre_hz, channels)
         self.recording = recording
-        self.reader = ByteReader(name, recording.segments, layout, options.skip_bytes)
-        self._source = ReaderSource(self.reader, rate, name, options.duration)
+        self.reader = ByteReader(name, recording.segments, layout, options.skip_bytes, channels)
+        self._source = ReaderSource(self.reader, rate, name, options.duration, channels)
         if recording.data_bytes >= 0:
-            stored = (recording.data_bytes - options.skip_bytes) // layout.size
+            stored = (recording.data_bytes - options.skip_bytes) // self.reader.item_bytes
             if stored <= 0:
                 skipped = f" after --skip-bytes {options.skip_bytes}" if options.skip_bytes else ""
                 raise InputError(f"it is empty{skipped}: there is not one whole sample")
@@ -141,8 +166,9 @@ def is_radio(name: str) -> bool:
 
 def open_input(name: str, options: InputOptions) -> Input:
     """Opens a path, `-`, `uhd:ARGS`, `soapy:ARGS`, `udp:HOST:PORT` or `zmq:ENDPOINT`."""
+    in_range("the number of channels", options.channels, 0, MOST_CHANNELS)
     if is_radio(name):
-        from .radios import open_radio  # loads UHD, which takes a while
+        from .radios import open_radio  # which imports this module
 
         return open_radio(name, options)
     if name.lower().startswith("audio:"):
@@ -150,7 +176,7 @@ def open_input(name: str, options: InputOptions) -> Input:
             f"{name}: a sound card cannot carry this signal; give a recording or a radio"
         )
     label = "standard input" if name == "-" else name
-    stream = DatagramStream(open_receiver(name)) if is_network(name) else None
+    stream = DatagramStream(open_receiver(name), name) if is_network(name) else None
     try:
         recording = Recording([Segment(stream)], -1) if stream else _open_bytes(name, options)
         return StoredInput(label, recording, options)

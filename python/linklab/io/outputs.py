@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Turning OUTPUT into a sink: SigMF, WAV or raw samples."""
+"""Turning OUTPUT into a sink: SigMF, WAV or raw samples, a socket or a radio."""
 
 import json
 import os
@@ -8,45 +8,29 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
 from ..linklab_python import __version__
 from . import wav
 from .datagrams import is_network
+from .devices import Tuning
 from .files import check_writable, replace_whole
 from .formats import RAW_FORMATS, SampleFormat, Samples, format_of_name
-from .guarded import Buffers, GuardedBlock
 from .inputs import Input, StoredInput, is_radio
+from .radio_sink import RadioSink
 from .recordings import ARCHIVE, DATA, META
-from .timestamps import RX_TIME, LossCounter
+from .sinks import NetworkSink, RawSink, Sink
 
 _SIGMF_VERSION = "1.2.0"
 
 
-class SampleSink(GuardedBlock):
+class SampleSink(RawSink):
     """Writes raw samples. Nothing is held back, so a kill loses nothing that has come."""
 
-    marks_gaps = False
-
-    def __init__(self, name: str, descriptor: int, layout: SampleFormat, rate: float) -> None:
-        super().__init__("linklab_sink", [np.complex64], None)
-        self.label, self.layout = name, layout
-        self.written = self.lost = self.gaps = 0
-        self._descriptor, self._rate = descriptor, rate
-        self._losses = LossCounter(rate)
-
-    def step(self, inputs: Buffers, outputs: Buffers) -> int:
-        samples, first, done = inputs[0], self.nitems_read(0), 0
-        for tag in self.get_tags_in_window(0, 0, len(samples), RX_TIME):
-            if lost := self._losses.lost_before(tag):
-                self._write(samples[done : tag.offset - first])
-                done = tag.offset - first
-                self.lost += lost
-                self.gaps += 1
-                self._mark_gap()
-        self._write(samples[done:])
-        return len(samples)
+    def __init__(
+        self, name: str, descriptor: int, layout: SampleFormat, rate: float, channels: int = 1
+    ) -> None:
+        super().__init__(name, layout, rate, channels)
+        self._descriptor = descriptor
 
     def _write(self, samples: Samples) -> None:
         data = self.layout.encode(samples)
@@ -54,16 +38,6 @@ class SampleSink(GuardedBlock):
             if select.select([], [self._descriptor], [], 0.1)[1]:
                 data = data[os.write(self._descriptor, data) :]
         self.written += len(samples)
-
-    def _mark_gap(self) -> None:
-        pass
-
-    def check(self) -> None:
-        """Raises what has gone wrong."""
-        if isinstance(self.error, OSError):
-            raise InputError(f"{self.label} could not be written: {self.error.strerror}")
-        if self.error:
-            raise self.error
 
 
 class WavSink(SampleSink):
@@ -82,13 +56,19 @@ class SigmfSink(SampleSink):
     marks_gaps = True
 
     def __init__(
-        self, meta_path: Path, descriptor: int, layout: SampleFormat, source: Input
+        self,
+        meta_path: Path,
+        descriptor: int,
+        layout: SampleFormat,
+        source: Input,
+        centre_hz: float | None = None,
     ) -> None:
-        from sigmf import validate  # slow to import
-
-        super().__init__(str(meta_path.with_suffix(DATA)), descriptor, layout, source.rate)
+        super().__init__(
+            str(meta_path.with_suffix(DATA)), descriptor, layout, source.rate, source.channels
+        )
         self._meta_path = meta_path
-        self._tuning = {"core:frequency": source.centre_hz} if source.centre_hz else {}
+        centre_hz = centre_hz or source.centre_hz
+        self._tuning = {"core:frequency": centre_hz} if centre_hz else {}
         first: dict[str, Any] = {"core:sample_start": 0, "core:global_index": 0, **self._tuning}
         top = {
             "core:datatype": layout.sigmf_name,
@@ -96,11 +76,12 @@ class SigmfSink(SampleSink):
             "core:version": _SIGMF_VERSION,
             "core:recorder": f"gr-linklab {__version__}",
         }
+        if source.channels > 1:
+            top["core:num_channels"] = source.channels
         if source.live:
             top["core:hw"] = source.name
             first["core:datetime"] = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
         self._meta: dict[str, Any] = {"global": top, "captures": [first], "annotations": []}
-        validate.validate(self._meta)
         self._save()
 
     def _mark_gap(self) -> None:
@@ -120,15 +101,22 @@ def open_output(
     *,
     force: bool = False,
     prefer_sigmf: bool = False,
-) -> SampleSink:
-    """Opens `-` or a path, whose ending chooses the kind of file.
+    tuning: Tuning | None = None,
+) -> Sink:
+    """Opens `-`, a socket, a radio that `tuning` sets, or a path, whose ending chooses the kind of file.
 
     Where it chooses none, the file is raw, or with `prefer_sigmf` the name of a SigMF pair.
     """
-    if is_radio(name) or is_network(name) or name.lower().startswith("audio:"):
-        raise InputError(
-            f"{name}: samples can be written to a file or to -, and not sent from here"
-        )
+    if name.lower().startswith("audio:"):
+        raise InputError(f"{name}: a sound card cannot carry this signal; give a file or a radio")
+    if is_radio(name):
+        if tuning is None:
+            raise InputError(
+                f"{name}: this command does not transmit; write a file, and send it with `linklab record`"
+            )
+        return RadioSink(name, source.rate, source.channels, tuning)
+    if is_network(name):
+        return NetworkSink(name, RAW_FORMATS[layout_name or "cf32"], source.rate, source.channels)
     named = format_of_name(name)
     if named and layout_name and named.name != layout_name:
         raise InputError(
@@ -136,7 +124,7 @@ def open_output(
         )
     layout = named or RAW_FORMATS[layout_name or ("cs16" if source.live else "cf32")]
     if name == "-":
-        return SampleSink("standard output", stdout, layout, source.rate)
+        return SampleSink("standard output", stdout, layout, source.rate, source.channels)
 
     def create(path: Path) -> int:
         if path.exists() and isinstance(source, StoredInput) and source.reads(path):
@@ -147,6 +135,10 @@ def open_output(
     path = Path(name)
     ending = path.suffix.lower()
     if ending == ".wav":
+        if source.channels > 1:
+            raise InputError(
+                f"{name}: WAV holds one channel of IQ, not {source.channels}; name {path.stem}{META}"
+            )
         return WavSink(name, create(path), source.rate)
     if ending == ARCHIVE:
         raise InputError(f"{name}: an archive cannot be read after a kill; name {path.stem}{META}")
@@ -155,5 +147,11 @@ def open_output(
         base = path.stem if ending in (META, DATA) else path.name
         meta_path = path.with_name(base + META)
         check_writable(meta_path, force)
-        return SigmfSink(meta_path, create(path.with_name(base + DATA)), layout, source)
-    return SampleSink(name, create(path), layout, source.rate)
+        return SigmfSink(
+            meta_path,
+            create(path.with_name(base + DATA)),
+            layout,
+            source,
+            tuning.freq if tuning else None,
+        )
+    return SampleSink(name, create(path), layout, source.rate, source.channels)

@@ -20,7 +20,7 @@ _JUDGED_BYTES = 1 << 16
 
 class Reader(Protocol):
     def read(self, out: Samples) -> tuple[int, int] | None:
-        """Fills the start of `out`.
+        """Fills the start of `out`, which has a column for each channel if there are several.
 
         Returns the samples lost before these and the samples read, or None at the end.
         """
@@ -35,12 +35,18 @@ class Segment:
 
 
 class ByteReader:
-    """Samples of one format from a series of byte streams."""
+    """Samples of one format, their channels interleaved, from a series of byte streams."""
 
     def __init__(
-        self, name: str, segments: Iterable[Segment], layout: SampleFormat, skip_bytes: int = 0
+        self,
+        name: str,
+        segments: Iterable[Segment],
+        layout: SampleFormat,
+        skip_bytes: int = 0,
+        channels: int = 1,
     ) -> None:
         self.layout = layout
+        self.item_bytes = layout.size * channels
         self.head = bytearray()
         self._name, self._skip = name, skip_bytes
         self._segments = iter(segments)
@@ -54,7 +60,8 @@ class ByteReader:
             return None
         # Plain cf32 goes straight into the flowgraph's buffer.
         direct = self.layout.part == "<f4" and self._gain == 1
-        size = len(out) * self.layout.size
+        size = len(out) * self.item_bytes
+        out = out.reshape(-1)
         if not direct and len(self._buffer) < size:
             self._buffer = memoryview(bytearray(size))
         buffer = out.view("u1").data if direct else self._buffer[:size]
@@ -63,7 +70,7 @@ class ByteReader:
         if filled is None:
             self._end_segment()
             return 0, 0
-        whole = filled - filled % self.layout.size
+        whole = filled - filled % self.item_bytes
         self._rest = bytes(buffer[whole:filled])
         if whole == 0:
             return 0, 0
@@ -72,7 +79,7 @@ class ByteReader:
             self._gain = self._gain or self._judge(bytes(buffer[:whole]))
             self.layout.decode(buffer[:whole], out, self._gain or 1)
         lost, self._segment.lost = self._segment.lost, 0
-        return lost, whole // self.layout.size
+        return lost, whole // self.item_bytes
 
     def _fill(self, stream: ByteStream, buffer: memoryview) -> int | None:
         kept = len(self._rest)
@@ -91,7 +98,7 @@ class ByteReader:
                 self._name,
                 len(self._rest),
                 self.layout.name,
-                self.layout.size,
+                self.item_bytes,
             )
         self._rest = b""
         self._segment = next(self._segments, None)

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from ..errors import InputError
+from ..errors import InputError, in_range
 from . import sigmf_meta
-from .formats import SampleFormat, sigmf_format
+from .formats import MOST_CHANNELS, SampleFormat, sigmf_format
 from .readers import Segment
 from .streams import FileStream
 from .wav import open_wav
@@ -40,6 +40,7 @@ class Recording:
     data_path: Path | None = None
     meta_path: Path | None = None  # of a SigMF pair
     captures: list[sigmf_meta.Capture] = field(default_factory=list)
+    channels: int | None = None
 
 
 def sibling(path: Path, name: str) -> Path | None:
@@ -77,7 +78,9 @@ def open_recording(path: Path, layout: SampleFormat | None) -> Recording:
     magic = file.read(12)
     if magic[8:] == b"WAVE" or (ending in (".wav", ".rf64") and layout is None and size):
         try:
-            return Recording(*open_wav(file, size, path.name), kind="WAV", data_path=path)
+            return Recording(
+                *open_wav(file, size, path.name), kind="WAV", data_path=path, channels=1
+            )
         except struct.error:
             raise InputError("its WAV header is cut off") from None
     return Recording([Segment(FileStream(file, 0, size))], size, data_path=path)
@@ -164,15 +167,15 @@ def _describe(
     top = meta["global"]
     if layout is None and "core:datatype" not in top:
         raise InputError("its metadata has no core:datatype; add it, or give --format")
-    if (channels := sigmf_meta.count(top, "core:num_channels", 1)) != 1:
-        raise InputError(f"core:num_channels is {channels}, but this command reads one channel")
+    channels = sigmf_meta.count(top, "core:num_channels", 1)
+    in_range("core:num_channels", channels, 1, MOST_CHANNELS)
     try:
         stated = sigmf_format(top.get("core:datatype"))
     except InputError:
         if layout is None:
             raise
         stated = layout
-    runs = sigmf_meta.captures(meta, (layout or stated).size, size)
+    runs = sigmf_meta.captures(meta, (layout or stated).size * channels, size)
     if size and runs[-1].first_byte > size:
         log.warning("the data file is cut off: the metadata has captures beyond its end")
     first = (meta.get("captures") or [{}])[0]
@@ -184,4 +187,5 @@ def _describe(
         sigmf_meta.number(first, "core:frequency"),
         "SigMF",
         captures=runs,
+        channels=channels,
     )

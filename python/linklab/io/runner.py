@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .formats import Samples
+from .formats import Samples, item_type
 from .guarded import DONE, Buffers, GuardedBlock
 from .inputs import Input
 
@@ -71,9 +71,11 @@ def run(
 class Windows(GuardedBlock):
     """Hands a stream to `take` in arrays of `length`, until it returns False."""
 
-    def __init__(self, length: int, take: Callable[[Samples], bool], skip: int = 0) -> None:
-        super().__init__("linklab_windows", [np.complex64], None)
-        self._window = np.empty(length, np.complex64)
+    def __init__(
+        self, length: int, take: Callable[[Samples], bool], skip: int = 0, channels: int = 1
+    ) -> None:
+        super().__init__("linklab_windows", [item_type(channels)], None)
+        self._window = np.empty(length, item_type(channels))
         self._take, self._filled = take, -skip
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -100,7 +102,7 @@ def read_windows(
 ) -> None:
     """Reads `source` in stretches of `seconds` until `take` returns False. The last may be short."""
     flowgraph = gr.top_block()
-    sink = Windows(round(seconds * source.rate), take, round(skip_s * source.rate))
+    sink = Windows(round(seconds * source.rate), take, round(skip_s * source.rate), source.channels)
     flowgraph.connect(source.attach(flowgraph), sink)
 
     def stop_when_done() -> None:
@@ -119,7 +121,7 @@ def read_windows(
 
 def read_array(source: Input, seconds: float, skip_s: float = 0) -> Samples:
     """The first `seconds` of `source`, or as much as it has."""
-    held: list[Samples] = [np.zeros(0, np.complex64)]
+    held: list[Samples] = [np.zeros(0, item_type(source.channels))]
 
     def keep(samples: Samples) -> bool:
         held.append(samples)

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 
 from ..linklab_python import io as _core
-from .formats import Samples
+from .formats import Samples, item_type
 from .guarded import DONE, Buffers, GuardedBlock
 from .readers import Reader
 from .timestamps import RX_TIME, time_stamp
@@ -17,23 +17,29 @@ log = logging.getLogger(__name__)
 
 # Long enough that Python's share of the work is small, and short enough to add little delay.
 _CHUNK_S, _LARGEST_CHUNK = 0.04, 1 << 17
+_SMALLEST_BUFFER = 512  # items; this many fill whole pages, whatever the channels
 
 
 class ReaderSource(GuardedBlock):
     """Streams a reader's samples, with `rx_time` at the start and after each gap."""
 
     def __init__(
-        self, reader: Reader, rate: float, name: str, duration_s: float | None = None
+        self,
+        reader: Reader,
+        rate: float,
+        name: str,
+        duration_s: float | None = None,
+        channels: int = 1,
     ) -> None:
-        super().__init__("linklab_source", None, [np.complex64])
+        super().__init__("linklab_source", None, [item_type(channels)])
         self._reader, self._rate, self._label = reader, rate, name
         self._limit = math.inf if duration_s is None else round(duration_s * rate)
         self.position = 0
         """Samples so far, lost ones included."""
         self.spoilt = 0
         """Samples that were not numbers."""
-        self._chunk = min(math.ceil(_CHUNK_S * rate), _LARGEST_CHUNK)
-        self.set_min_output_buffer(0, 3 * self._chunk)
+        self._chunk = min(math.ceil(_CHUNK_S * rate), _LARGEST_CHUNK // channels)
+        self.set_min_output_buffer(0, max(3 * self._chunk, _SMALLEST_BUFFER))
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
         out = outputs[0][: int(min(self._chunk, self._limit - self.position))]
@@ -60,7 +66,7 @@ class ReaderSource(GuardedBlock):
             log.warning(
                 "%s has samples that are NaN or infinite, first at %.6f s; they are taken as zero",
                 self._label,
-                (self.position + int(bad.argmax())) / self._rate,
+                (self.position + int(bad.nonzero()[0][0])) / self._rate,
             )
         self.spoilt += int(bad.sum())
         samples[bad] = 0
