@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 from gnuradio import gr, linklab
 from gnuradio.linklab.ambc.channel import depth_db_for, noise_rms_for
-from gnuradio.linklab.ambc.monitor import message_fields
 from gnuradio.linklab.ambc.waveform import TagClock
 from gnuradio.linklab.io.inputs import Input
 from gnuradio.linklab.io.runner import run
 from gnuradio.linklab.io.source import ReaderSource
 from gnuradio.linklab.lte.downlink import Downlink
+from gnuradio.linklab.messages import message_fields
 
 RATE, SLOT_S = 1.92e6, 13.6  # one frame to a slot of time, which is whole periods of the cell
 FAULTS = ("gap with no time stamp", "fade", "gain step", "cell away")

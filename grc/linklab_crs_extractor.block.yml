@@ -44,7 +44,7 @@ outputs:
 - label: estimates
   domain: stream
   dtype: complex
-  vlen: ${ 4 * max(6, min(100, int(0.49 * sample_rate / 90e3))) }
+  vlen: ${ linklab.lte.estimates_length(sample_rate) }
   optional: true
 - id: status
   domain: message

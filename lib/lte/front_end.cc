@@ -129,7 +129,17 @@ void FrontEnd::acquire(Output& output)
         return;
     }
 
+    // A cell that came back late in these samples shows too little of its clock to be tracked.
     Cell cell = cells.front();
+    const bool came_late =
+        d_had_cell && !d_waited && samples.size() == static_cast<size_t>(samples_in(kSearchS)) &&
+        search(samples.data(), samples.size() / 2, d_rate, {kRetryReachHz, cell.cfo_hz, cell.pci})
+            .empty();
+    if ((d_waited = came_late)) {
+        d_last_cell = cell;
+        mark_time(output);
+        return;
+    }
     cell.frame_start_s += start / d_rate;
     d_had_cell = true;
     d_tracker = std::make_unique<Tracker>(d_rate, cell, start);

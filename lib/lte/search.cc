@@ -40,8 +40,7 @@ void search_snapshot(Snapshot& snapshot, double reach_hz, int pci, std::vector<C
 
 void check(double sample_rate, const SearchOptions& options)
 {
-    // A radio reports 1.92 MS/s as what its dividers make of it, which may be a hair less.
-    in_range("the sample rate", sample_rate, kMinSampleRate * (1 - 1e-5), kMaxSampleRate);
+    in_range("the sample rate", sample_rate, kLowestAcceptedRate, kMaxSampleRate);
     in_range("the largest carrier offset in Hz", options.max_cfo_hz, 0, sample_rate / 2);
     in_range("the search's centre in Hz", options.centre_hz, -sample_rate, sample_rate);
     in_range("the cell identity", options.pci, -1, 503);

@@ -102,7 +102,7 @@ struct Tracker::State {
 
 Tracker::Tracker(double sample_rate, const Cell& cell, int64_t position)
 {
-    in_range("the sample rate", sample_rate, kMinSampleRate * (1 - 1e-5), kMaxSampleRate);
+    in_range("the sample rate", sample_rate, kLowestAcceptedRate, kMaxSampleRate);
     in_range("the cell identity", cell.pci, 0, 503);
     in_range("the cell's resource blocks", cell.n_rb, 6, 110);
     in_range("the cell's ports", cell.ports, 1, 4);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
 #include "../../../lib/blocks/shell.h"
+#include "bindings.h"
 
 #include <gnuradio/linklab/ambc_decoder.h>
 #include <gnuradio/linklab/barker_correlator.h>

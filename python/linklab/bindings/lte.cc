@@ -55,6 +55,7 @@ void bind_lte(py::module& parent)
     py::module module = parent.def_submodule("lte");
     bind_records(module);
     module.attr("MIN_SAMPLE_RATE") = kMinSampleRate;
+    module.attr("LOWEST_ACCEPTED_RATE") = kLowestAcceptedRate;
     module.attr("MAX_SAMPLE_RATE") = kMaxSampleRate;
     module.attr("DEFAULT_MAX_CFO_HZ") = kDefaultMaxCfoHz;
     module.attr("SEARCH_S") = kSearchS;

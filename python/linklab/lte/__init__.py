@@ -6,6 +6,7 @@ from ..linklab_python import lte as _core
 CHANNEL_SAMPLE = _core.CHANNEL_SAMPLE
 DEFAULT_MAX_CFO_HZ: float = _core.DEFAULT_MAX_CFO_HZ
 MIN_SAMPLE_RATE: float = _core.MIN_SAMPLE_RATE
+LOWEST_ACCEPTED_RATE: float = _core.LOWEST_ACCEPTED_RATE
 MAX_SAMPLE_RATE: float = _core.MAX_SAMPLE_RATE
 SEARCH_S: float = _core.SEARCH_S
 SHORTEST_SEARCH_S: float = _core.SHORTEST_SEARCH_S

@@ -11,7 +11,7 @@ from ..errors import InputError, in_range
 from ..io.formats import Samples
 from ..io.readers import LoopReader
 from ..io.source import ReaderSource
-from . import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, sequences
+from . import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, estimates_length, sequences
 
 LOOP_S = 0.04
 _SLOTS = 80
@@ -69,7 +69,7 @@ class Downlink:
 
     def pilots_per_second(self) -> float:
         """Pilot elements that this rate holds, each port's weighted by its power."""
-        held = min(self.n_rb, int(0.49 * self.sample_rate / 90e3))
+        held = min(self.n_rb, estimates_length(self.sample_rate) // 4)
         pilots = sum(
             abs(self.port_gains[port]) ** 2
             for slot in range(20)

@@ -13,7 +13,7 @@ from ..io.formats import Samples
 from ..io.inputs import Input
 from ..io.runner import read_array, read_windows
 from ..text import si
-from . import MIN_SAMPLE_RATE, SEARCH_S, search
+from . import LOWEST_ACCEPTED_RATE, MIN_SAMPLE_RATE, SEARCH_S, search
 from .bands import RASTER_HZ
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ _CLOCK_ERROR = 70e-6  # a cheap radio's
 
 
 def require_lte_rate(source: Input) -> None:
-    if source.rate < MIN_SAMPLE_RATE * (1 - 1e-5):
+    if source.rate < LOWEST_ACCEPTED_RATE:
         asked = getattr(source, "asked_rate", source.rate)
         instead = f" in place of {si(asked, 'S/s')}" if asked != source.rate else ""
         raise InputError(

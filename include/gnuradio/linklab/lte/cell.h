@@ -6,6 +6,8 @@
 namespace gr::linklab::lte {
 
 constexpr double kMinSampleRate = 1.92e6;
+/// A radio reports 1.92 MS/s as what its dividers make of it, which may be a hair less.
+constexpr double kLowestAcceptedRate = kMinSampleRate * (1 - 1e-5);
 constexpr double kMaxSampleRate = 250e6;
 constexpr double kDefaultMaxCfoHz = 150e3;
 

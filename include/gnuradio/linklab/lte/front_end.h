@@ -67,6 +67,7 @@ private:
     std::vector<cf> d_gathered;
     Cell d_last_cell;
     bool d_had_cell = false;
+    bool d_waited = false; // for the next search to see more of a cell that has just come back
     int64_t d_position = 0, d_next_search = 0, d_next_report = 0, d_searches = 0;
     double d_latest_time = 0;
 };
