@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a link's receiver on its inputs, and reporting what it gives."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import gr
 
 from ..errors import InputError
@@ -19,16 +21,23 @@ from .summary import NO_SIGNAL, summarise
 
 Fields = dict[str, Any]
 
+# GNU Radio drops messages when 8192 are waiting, as they would be behind a slow reader of our output.
+_MOST_WAITING, _PAUSE_S = 1000, 0.005
 
-class _SignalProbe(GuardedBlock):
-    """Notes whether any item differs from the first."""
 
-    def __init__(self, item_bytes: int) -> None:
+class SignalProbe(GuardedBlock):
+    """Notes whether any item differs from the first. While `behind()`, it holds its stream back."""
+
+    def __init__(self, item_bytes: int, behind: Callable[[], bool] = lambda: False) -> None:
         super().__init__("linklab_signal_probe", [(np.uint8, item_bytes)], None)
         self.heard = False
         self._first: Any = None
+        self._behind = behind
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        if self._behind():
+            time.sleep(_PAUSE_S)
+            return 0
         if not self.heard:
             if self._first is None:
                 self._first = inputs[0][0].copy()
@@ -51,7 +60,7 @@ class Listener:
         self.flowgraph = gr.top_block()
         self._together = Together(sources)
         self._messages = mailbox()
-        self._probes: list[_SignalProbe] = []
+        self._probes: list[SignalProbe] = []
 
     def ports(self) -> list[tuple[Any, int]]:
         """The outputs that feed the receiver's inputs, in order: by default one of each source."""
@@ -78,7 +87,9 @@ class Listener:
     def run(self) -> int:
         """Runs to the end, and returns the exit code."""
         for index, (block, port) in enumerate(self.ports()):
-            self._probes.append(_SignalProbe(block.output_signature().sizeof_stream_item(port)))
+            self._probes.append(
+                SignalProbe(block.output_signature().sizeof_stream_item(port), self._is_behind)
+            )
             self.flowgraph.connect((block, port), (self.receiver, index))
             self.flowgraph.connect((block, port), self._probes[-1])
         for name in ("frames", "status"):
@@ -90,6 +101,9 @@ class Listener:
                 self._finish()
             raise
         return self._finish()
+
+    def _is_behind(self) -> bool:
+        return bool(self._messages.nmsgs(pmt.intern("in")) > _MOST_WAITING)
 
     def _take_messages(self) -> None:
         for message in self._messages.take():
