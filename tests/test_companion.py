@@ -1,39 +1,98 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Companion's block definitions and the example flowgraphs."""
+"""The block definitions and the examples, as the Companion's own code reads them."""
 
 import inspect
+import os
+import re
 
 import pytest
-import yaml
-from gnuradio import linklab
-from helpers import ROOT, free_port, isolated, run_example, virtual_radio
+import surface
+from gnuradio import gr, linklab
+from gnuradio.grc.core.platform import Platform
+from helpers import ROOT, free_port
 
-EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("ambc_*.grc"))
+EXAMPLES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
 BLOCKS = [name for name in linklab.__all__ if inspect.isclass(getattr(linklab, name))]
+DEFINITIONS = {each["id"].removeprefix("linklab_"): each for each in surface.companion_blocks()}
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache"))
+        made = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
+        made.build_library([*made.config.block_paths, *os.environ["GRC_BLOCKS_PATH"].split(":")])
+    return made
+
+
+def place(platform, name, **values):
+    """A block dropped on an empty canvas. Returns it, and what the Companion marks in red."""
+    graph = platform.make_flow_graph()
+    rate, block = graph.new_block("variable"), graph.new_block(f"linklab_{name}")
+    rate.params["id"].set_value("samp_rate")
+    rate.params["value"].set_value("44100" if name.startswith("polmux") else "1.92e6")
+    block.params["id"].set_value("block")
+    for key, parameter in block.params.items():
+        text = values.get(key, parameter.get_value())
+        parameter.set_value(text.replace(":8090", f":{free_port()}"))
+    graph.rewrite()
+    graph.validate()
+    errors = [text for _, text in block.iter_error_messages() if "not connected" not in text]
+    return block, errors
+
+
+def construct(block):
+    scope = {"samp_rate": block.parent.evaluate("samp_rate")}
+    exec(block.templates.render("imports"), scope)
+    return eval(block.templates.render("make"), scope), scope
+
+
+def test_every_block_has_a_definition_and_every_definition_a_block():
+    assert sorted(DEFINITIONS) == sorted(BLOCKS)
 
 
 @pytest.mark.parametrize("name", BLOCKS)
-def test_each_block_has_a_definition_that_makes_it(name):
-    definition = yaml.safe_load((ROOT / "grc" / f"linklab_{name}.block.yml").read_text())
-    assert len(definition["documentation"]) > 100
-    make, values = definition["templates"]["make"], {"samp_rate": 1.92e6}
-    for parameter in definition.get("parameters", []):
-        default = parameter["default"].replace(":8090", f":{free_port()}")
-        source = repr(default) if parameter["dtype"] == "string" else default
-        values[parameter["id"]] = eval(source, values)
-        make = make.replace(f"${{{parameter['id']}}}", source)
-    assert all(eval(check[2:-1], values) for check in definition.get("asserts", []))
-    assert isinstance(eval(make, values | {"linklab": linklab}), getattr(linklab, name))
+def test_a_block_works_as_it_is_dropped(platform, name):
+    block, errors = place(platform, name)
+    assert not errors
+    assert block.category[0] == "linklab" and len(block.category) == 2
+    assert len(DEFINITIONS[name]["documentation"]) > 100
+    made, scope = construct(block)
+    assert isinstance(made, getattr(linklab, name))
+    for callback in block.templates.render("callbacks") or ():
+        eval(f"made.{callback}", scope | {"made": made})
+    for ports, signature in ((block.sinks, made.input_signature()), (block.sources, made.output_signature())):
+        streams = [port for port in ports if port.domain == "stream" and not port.hidden]
+        sizes = [signature.sizeof_stream_item(index) for index in range(len(streams))]
+        assert sizes == [port.item_size for port in streams]
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_a_value_that_a_block_refuses_is_flagged_before_running(platform, name):
+    for parameter in DEFINITIONS[name].get("parameters", []):
+        wild = {"int": ["-3", "0", "1000003"], "real": ["-1e13", "0", "1e13"]}
+        for value in parameter.get("options") or wild.get(parameter["dtype"].replace("float", "real"), []):
+            block, errors = place(platform, name, **{parameter["id"]: str(value)})
+            if not errors:
+                try:
+                    construct(block)
+                except Exception as error:
+                    pytest.fail(f"{parameter['id']} = {value} is not flagged, but: {error}")
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_each_backscatter_example_compiles_and_decodes(example, scene_cf32):
-    def hello(line):
-        return "48656c6c6f2c204c5445" in line.replace(" ", "")
+def test_an_example_opens_with_nothing_in_red_and_some_test_runs_it(platform, example):
+    graph = platform.make_flow_graph()
+    graph.import_data(platform.parse_flow_graph(str(ROOT / "examples" / f"{example}.grc")))
+    graph.rewrite()
+    graph.validate()
+    assert not graph.get_error_messages()
+    assert not [block for block in graph.blocks if block.is_dummy_block]
+    tests = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
+    assert f'"{example}"' in tests
 
-    if example == "ambc_b210":  # its rate is a variable, and the virtual radio's file is slower
-        device = virtual_radio(scene_cf32).removeprefix("uhd:")
-        slower = [("samp_rate = 7.68e6", "samp_rate = 1.92e6")]
-        run_example(example, hello, "--device", device, prefix=isolated(), edits=slower)
-    else:
-        run_example(example, hello)
+
+@pytest.mark.parametrize("link", ["ambc", "polmux", "qam", "relay", "mimo"])
+def test_each_link_has_a_simulated_example_and_one_for_hardware(link):
+    assert f"{link}_simulation" in EXAMPLES
+    assert any(re.fullmatch(f"{link}_(.*_)?(b210|sound_card).*", name) for name in EXAMPLES)

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes the manual's reference pages from the code.
+
+./run python tools/reference.py
+"""
+
+import argparse
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+from surface import ROOT, arguments, commands, companion_blocks
+
+_ORIGIN = "`./run python tools/reference.py` writes this page from the code."
+_SHARED_BY = 4  # an option that this many commands have alike is described once
+
+
+def _cell(text: object) -> str:
+    return " ".join(str(text).split()).replace("|", "\\|")
+
+
+def _usage(action: argparse.Action) -> str:
+    choices = "|".join(map(str, action.choices or ()))
+    value = str(action.metavar or choices or action.dest.upper())
+    value = "" if action.nargs == 0 else value + "..." * (action.nargs in ("+", "*"))
+    return " ".join([*action.option_strings, value]).strip()
+
+
+def _row(action: argparse.Action) -> str:
+    text = (action.help or "") % vars(action)
+    required = " (required)" if action.required and action.option_strings else ""
+    return f"| `{_cell(_usage(action))}` | {_cell(text)}{required} |"
+
+
+def _table(rows: list[str]) -> list[str]:
+    return ["| argument | means |", "|---|---|", *rows, ""] if rows else []
+
+
+def command_page() -> str:
+    every = dict(commands())
+    options = [each for parser in every.values() for each in arguments(parser) if each.option_strings]
+    flags = {_row(each): each.option_strings[0] for each in options}
+    shared: dict[str, str] = {}
+    for row, count in Counter(map(_row, options)).most_common():
+        if count >= _SHARED_BY:
+            shared.setdefault(flags[row], row)
+
+    lines = ["# Command reference", "", f"[commands.md](commands.md) has JSON and exit codes. {_ORIGIN}", ""]
+    lines += ["## Shared options", "", *_table([shared[flag] for flag in sorted(shared)])]
+    for name, parser in every.items():
+        rows = [_row(each) for each in arguments(parser)]
+        common = ", ".join(f"`{flags[row]}`" for row in rows if row in shared.values())
+        lines += [f"## {name}", "", f"{parser.description} Shared options: {common or 'none'}.", ""]
+        lines += _table([row for row in rows if row not in shared.values()])
+    return "\n".join(lines)
+
+
+def _ports(ports: list[dict[str, Any]]) -> str:
+    names = (
+        f"{port['id']} (messages)"
+        if port["domain"] == "message"
+        else port.get("label", "stream") + ("" if "$" in port["dtype"] else f" ({port['dtype']})")
+        for port in ports
+    )
+    return ", ".join(dict.fromkeys(names)) or "none"
+
+
+def _block(block: dict[str, Any]) -> list[str]:
+    summary = block["documentation"].strip().splitlines()[0]
+    ports = f"In: {_ports(block.get('inputs', []))}. Out: {_ports(block.get('outputs', []))}."
+    name = block["id"].replace("linklab_", "linklab.", 1)
+    lines = [f"### {block['label']}", "", f"`{name}`. {summary} {ports}", ""]
+    live = " ".join(block["templates"].get("callbacks", []))
+    rows = [
+        f"| `{each['id']}`{' ↻' if each['id'] in live else ''} | {_cell(each['label'])} | "
+        f"`{_cell(each.get('default', '')) or chr(34) * 2}` |"
+        for each in block.get("parameters", [])
+    ]
+    return lines + (["| parameter | is | default |", "|---|---|---|", *rows, ""] if rows else [])
+
+
+def block_page() -> str:
+    lines = [
+        "# Block reference",
+        "",
+        "All are under [linklab] in the Companion, whose Documentation tab says more of each. A",
+        f"parameter marked ↻ can be changed while running. {_ORIGIN}",
+        "",
+    ]
+    blocks = sorted(companion_blocks(), key=lambda block: block["category"])
+    for category, group in groupby(blocks, lambda block: block["category"]):
+        lines += [f"## {category.partition('/')[2]}", ""]
+        lines += [line for block in group for line in _block(block)]
+    return "\n".join(lines)
+
+
+PAGES = {"command-reference.md": command_page, "block-reference.md": block_page}
+
+if __name__ == "__main__":
+    for page, make in PAGES.items():
+        (ROOT / "docs" / page).write_text(make())
