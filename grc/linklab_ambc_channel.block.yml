@@ -38,7 +38,7 @@ outputs:
 
 asserts:
 - ${ -200 <= depth_db <= 20 }
-- ${ noise_rms >= 0 }
+- ${ 0 <= noise_rms <= 1e12 }
 
 templates:
   imports: from gnuradio import linklab

@@ -66,7 +66,7 @@ outputs:
   dtype: float
 
 asserts:
-- ${ sample_rate >= 2500 }
+- ${ 2500 <= sample_rate <= 1e10 }
 - ${ abs(clock_ppm) <= 1e5 }
 - ${ 0 <= jitter_s <= 0.04 }
 - ${ gap_s >= 0 }

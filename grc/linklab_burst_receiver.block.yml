@@ -34,7 +34,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ sample_rate >= 1 }
+- ${ 1 <= sample_rate <= 1e10 }
 - ${ 0 <= max_cfo <= 0.1 }
 - ${ 0 <= preamble <= 255 }
 

@@ -37,6 +37,7 @@ outputs:
   dtype: float
 
 asserts:
+- ${ 0 < sample_rate <= 1e10 }
 - ${ 0 <= tone0_hz <= sample_rate / 2 }
 - ${ 0 <= tone1_hz <= sample_rate / 2 }
 - ${ tone0_hz != tone1_hz }

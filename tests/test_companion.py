@@ -2,7 +2,6 @@
 """The block definitions and the examples, as the Companion's own code reads them."""
 
 import inspect
-import os
 import re
 
 import pytest
@@ -19,9 +18,13 @@ DEFINITIONS = {each["id"].removeprefix("linklab_"): each for each in surface.com
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache"))
-        made = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
-        made.build_library([*made.config.block_paths, *os.environ["GRC_BLOCKS_PATH"].split(":")])
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setenv("XDG_CACHE_HOME", str(cache))  # later releases read this, earlier the constant
+        patch.setattr(
+            "gnuradio.grc.core.Constants.CACHE_FILE", str(cache / "blocks"), raising=False
+        )
+        made = Platform(version=gr.version(), prefs=gr.prefs())
+        made.build_library()
     return made
 
 
@@ -61,7 +64,10 @@ def test_a_block_works_as_it_is_dropped(platform, name):
     assert isinstance(made, getattr(linklab, name))
     for callback in block.templates.render("callbacks") or ():
         eval(f"made.{callback}", scope | {"made": made})
-    for ports, signature in ((block.sinks, made.input_signature()), (block.sources, made.output_signature())):
+    for ports, signature in (
+        (block.sinks, made.input_signature()),
+        (block.sources, made.output_signature()),
+    ):
         streams = [port for port in ports if port.domain == "stream" and not port.hidden]
         sizes = [signature.sizeof_stream_item(index) for index in range(len(streams))]
         assert sizes == [port.item_size for port in streams]
@@ -71,7 +77,9 @@ def test_a_block_works_as_it_is_dropped(platform, name):
 def test_a_value_that_a_block_refuses_is_flagged_before_running(platform, name):
     for parameter in DEFINITIONS[name].get("parameters", []):
         wild = {"int": ["-3", "0", "1000003"], "real": ["-1e13", "0", "1e13"]}
-        for value in parameter.get("options") or wild.get(parameter["dtype"].replace("float", "real"), []):
+        for value in parameter.get("options") or wild.get(
+            parameter["dtype"].replace("float", "real"), []
+        ):
             block, errors = place(platform, name, **{parameter["id"]: str(value)})
             if not errors:
                 try:

@@ -49,5 +49,5 @@ def test_imports_run_one_way():
     paths = list(PACKAGE.glob("*/*.py"))
     assert {path.parent.name for path in paths} == set(depth)
     for path in paths:
-        for part in imports(path):
+        for part in set(imports(path)) - {path.parent.name}:
             assert depth.get(part, len(layers)) > depth[path.parent.name], f"{path} imports {part}"

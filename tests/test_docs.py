@@ -24,6 +24,7 @@ def test_the_commands_that_need_no_hardware_run(page):
     lines = "".join(fenced(page, "sh")).splitlines()
     # Bare ./run is the demo, and ./run test is what is running now.
     script = "\n".join(line for line in lines if not re.match(r"\./run( test)?\s*(#|$)", line))
+    assert not re.search("uhd:|soapy:|audio:|--probe", script), "that belongs in a text fence"
     done = subprocess.run(
         ["bash", "-e", "-o", "pipefail", "-c", script.replace("./run", "linklab")],
         capture_output=True,
@@ -42,7 +43,9 @@ def test_the_python_examples_run(page):
 def test_the_long_commands_and_those_for_hardware_are_accepted():
     parser, count = build_parser(), 0
     for path in PAGES.values():
-        for line in re.findall(r"\./run ([a-z][^`|#&>;\n]*)", path.read_text().replace("\\\n", " ")):
+        for line in re.findall(
+            r"\./run ([a-z][^`|#&>;\n]*)", path.read_text().replace("\\\n", " ")
+        ):
             words = shlex.split(line)
             if words[0] in NOT_THE_COMMAND:
                 files = [word for word in words if word.endswith((".py", ".grc"))]
@@ -62,4 +65,6 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("page", reference.PAGES)
 def test_the_reference_is_the_code(page):
-    assert PAGES[page].read_text() == reference.PAGES[page](), "run: ./run python tools/reference.py"
+    assert PAGES[page].read_text() == reference.PAGES[page](), (
+        "run: ./run python tools/reference.py"
+    )

@@ -19,12 +19,15 @@ def _entries() -> Iterator[tuple[str, list[str]]]:
         yield f"python {name}", parameters(value) or []
     for name, parser in commands():
         flags = [each for each in arguments(parser) if each.option_strings]
-        yield f"flags {name}", [
-            flag + choice
-            for each in flags
-            for flag in each.option_strings
-            for choice in ["", *(f"={choice}" for choice in each.choices or ())]
-        ]
+        yield (
+            f"flags {name}",
+            [
+                flag + choice
+                for each in flags
+                for flag in each.option_strings
+                for choice in ["", *(f"={choice}" for choice in each.choices or ())]
+            ],
+        )
         required = [each for each in arguments(parser) if each.required and each.nargs != "*"]
         yield f"required {name}", [(each.option_strings or [each.dest])[0] for each in required]
     for block in companion_blocks():
@@ -64,4 +67,6 @@ def broken(old: Surface, new: Surface) -> list[str]:
 if __name__ == "__main__":
     if BROKEN := broken(released(), present()):
         raise SystemExit(f"these no longer keep what was released: {', '.join(BROKEN)}")
-    PIN.write_text("".join(" ".join([f"{name}:", *items]) + "\n" for name, items in sorted(present().items())))
+    PIN.write_text(
+        "".join(" ".join([f"{name}:", *items]) + "\n" for name, items in sorted(present().items()))
+    )

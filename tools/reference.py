@@ -38,14 +38,21 @@ def _table(rows: list[str]) -> list[str]:
 
 def command_page() -> str:
     every = dict(commands())
-    options = [each for parser in every.values() for each in arguments(parser) if each.option_strings]
+    options = [
+        each for parser in every.values() for each in arguments(parser) if each.option_strings
+    ]
     flags = {_row(each): each.option_strings[0] for each in options}
     shared: dict[str, str] = {}
     for row, count in Counter(map(_row, options)).most_common():
         if count >= _SHARED_BY:
             shared.setdefault(flags[row], row)
 
-    lines = ["# Command reference", "", f"[commands.md](commands.md) has JSON and exit codes. {_ORIGIN}", ""]
+    lines = [
+        "# Command reference",
+        "",
+        f"[commands.md](commands.md) has JSON and exit codes. {_ORIGIN}",
+        "",
+    ]
     lines += ["## Shared options", "", *_table([shared[flag] for flag in sorted(shared)])]
     for name, parser in every.items():
         rows = [_row(each) for each in arguments(parser)]

@@ -60,7 +60,8 @@ def parameters(value: Any) -> list[str] | None:
     elif callable(function) and (text := re.match(r"\w+\((.*)\) ->", function.__doc__ or "")):
         pieces = re.split(r"(?:^|, )(\w+): ", text[1])  # pybind11 has only its docstring
         names = [
-            name + "=" * (" = " in rest) for name, rest in zip(pieces[1::2], pieces[2::2], strict=True)
+            name + "=" * (" = " in rest)
+            for name, rest in zip(pieces[1::2], pieces[2::2], strict=True)
         ]
     else:
         return None
