@@ -3,13 +3,16 @@
 
 import csv
 import json
+import re
 import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio.linklab.ambc import theory
+from gnuradio.linklab.cli.sweeping import Table
 from gnuradio.linklab.sweep import Results, StopRule, Tally, run_sweep
+from gnuradio.linklab.sweep.results import Progress
 from helpers import finish, linklab_command, start
 
 SWEEP = ("ambc", "sweep", "--snr", "3", "-2:-1.5:0.5", "--bits", 2400, "--json")
@@ -117,3 +120,39 @@ def test_theory_gives_the_known_figures():
     assert theory.uncoded_ber(np.array([10.94])) == pytest.approx(1e-3, rel=0.02)
     low, high = theory.frame_error_bound(np.array([-2.6, -2.8]))
     assert low < 0.1 < high
+
+
+def test_the_table_fits_any_point():
+    points = [
+        {"receiver": "conventional", "gains": [1, -0.5]},
+        {"receiver": "a\x1b", "frame_symbols": None},
+    ]
+    tally = Tally()
+    tally.add_block(10**11, 10, lost=True)
+    table = Table(points)
+    lines = [table.heading(), *(table.row(Progress(p, 1, tally, tally.figures())) for p in points)]
+    assert [line.split()[:4] for line in lines] == [
+        ["receiver", "gains", "frame_symbols", "bits"],
+        ["conventional", "1,-0.5", "-", "100000000000"],
+        ["a\\x1b", "-", "-", "100000000000"],
+    ]
+    assert len({tuple(word.end() for word in re.finditer(r"\S+", line))[:4] for line in lines}) == 1
+    assert lines[0].index("FER") == lines[1].index("1.00e+00")
+
+
+def test_text_stays_text_in_the_csv_and_numbers_stay_numbers():
+    results = Results("test", {}, 1)
+    for label in ("=1+1", "-2+3", "@x", 'a,"b"\nå'):
+        results.at({"label": label, "snr_db": -3})
+    results.save_csv(Path("a.csv"))
+    with open("a.csv", newline="", encoding="utf-8") as file:
+        assert list(csv.reader(file))[1:] == [
+            [text, "-3"] for text in ("'=1+1", "'-2+3", "'@x", 'a,"b"\nå')
+        ]
+
+
+def test_a_point_with_a_tuple_is_found_again():
+    results = Results("test", {}, 1)
+    results.at({"gains": (1, 2)}).batches = 3
+    results.save(Path("a.json"))
+    assert Results.load(Path("a.json")).at({"gains": (1, 2)}).batches == 3

@@ -14,11 +14,13 @@ from ..io.files import check_writable
 from ..io.pictures import check_picture
 from ..sweep import Experiment, Point, Results, StopRule, run_sweep
 from ..sweep.results import Progress
+from ..text import printable
 from . import options
 from .report import DONE, INTERRUPTED, Report
 
 _BUDGET = 10  # times --bits
 _MOST_POINTS = 1000
+_LEAST_WIDTH = 10  # of a column
 
 
 def decibels(text: str) -> list[float]:
@@ -41,12 +43,14 @@ def decibels(text: str) -> list[float]:
     ]
 
 
-def add_sweep_options(parser: argparse.ArgumentParser, snr_help: str, usual_bits: int) -> None:
+def add_sweep_options(
+    parser: argparse.ArgumentParser, snr_help: str, usual_bits: int, snr_required: bool = True
+) -> None:
     parser.add_argument(
         "--snr",
         type=decibels,
         nargs="+",
-        required=True,
+        required=snr_required,
         metavar="DB",
         help=f"{snr_help}; also FIRST:LAST:STEP",
     )
@@ -74,6 +78,11 @@ def add_sweep_options(parser: argparse.ArgumentParser, snr_help: str, usual_bits
         "--workers", type=options.whole(1, 1024), metavar="N", help="default: one for each core"
     )
     parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="run on the workers of this Dask scheduler, as in tcp://127.0.0.1:8786",
+    )
+    parser.add_argument(
         "--output",
         type=Path,
         metavar="FILE",
@@ -85,7 +94,7 @@ def add_sweep_options(parser: argparse.ArgumentParser, snr_help: str, usual_bits
 
 
 def snr_values(args: options.Args) -> list[float]:
-    return list(dict.fromkeys(value for values in args.snr for value in values))
+    return list(dict.fromkeys(value for values in args.snr or () for value in values))
 
 
 def _open_results(
@@ -120,15 +129,37 @@ def _open_results(
     return held, path
 
 
-def _row(state: Progress) -> str:
-    def rate(name: str) -> str:
-        if state.figures.get(name) is None:
-            return f"{'':29}"
-        low, high = state.figures[f"{name}_interval"]
-        return f"{state.figures[name]:.2e} ({low:.1e}, {high:.1e})  "
+def _cell(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_cell, value))
+    return "-" if value is None else printable(str(value))
 
-    place = "".join(f"{value:>10}" for value in state.point.values())
-    return f"{place}  {state.figures['bits']:10}  {rate('ber')} {rate('fer')}".rstrip()
+
+class Table:
+    """A column for each key of these points, as wide as its values, and then the rates."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        self._widths: dict[str, int] = {}
+        for point in points:
+            for key, value in point.items():
+                needed = 2 + max(len(key), len(_cell(value)))
+                self._widths[key] = max(self._widths.get(key, _LEAST_WIDTH), needed)
+
+    def heading(self) -> str:
+        place = "".join(key.rjust(width) for key, width in self._widths.items())
+        return f"{place}  {'bits':>12}  {'BER (95 % interval)':30}FER (95 % interval)"
+
+    def row(self, state: Progress) -> str:
+        def rate(name: str) -> str:
+            if state.figures.get(name) is None:
+                return ""
+            low, high = state.figures[f"{name}_interval"]
+            return f"{state.figures[name]:.2e} ({low:.1e}, {high:.1e})"
+
+        place = "".join(
+            _cell(state.point.get(key)).rjust(width) for key, width in self._widths.items()
+        )
+        return f"{place}  {state.figures['bits']:12}  {rate('ber'):30}{rate('fer')}".rstrip()
 
 
 def sweep(
@@ -157,11 +188,8 @@ def sweep(
         if args.output:
             results.save_csv(args.output.with_suffix(".csv"))
 
-    report.result(
-        None,
-        "".join(f"{key:>10}" for key in points[0])
-        + f"  {'bits':>10}  {'BER (95 % interval)':30}FER (95 % interval)",
-    )
+    table = Table(points)
+    report.result(None, table.heading())
     tqdm.monitor_interval = 0  # its thread must not be there when the workers fork
     bar = tqdm(
         total=len(points),
@@ -182,12 +210,13 @@ def sweep(
                     args.workers,
                     save,
                     lambda done: bar.update(done - bar.n),
+                    args.cluster,
                 )
             ) as states,
         ):
             for state in states:
                 bar.clear()
-                report.result({"type": "point", **state.point, **state.figures}, _row(state))
+                report.result({"type": "point", **state.point, **state.figures}, table.row(state))
     except KeyboardInterrupt:
         report.note("Stopped. The same command goes on from here.")
         return INTERRUPTED

@@ -58,6 +58,10 @@ class Input:
     def check(self) -> None:
         """Called often while the flowgraph runs, and after. Raises what has gone wrong."""
 
+    def reads(self, path: Path) -> bool:
+        """Whether its samples come from this existing file, which must then not be written."""
+        return False
+
     def end(self) -> bool:
         """Asks the source to end its stream. False if it cannot, and has to be stopped."""
         return False

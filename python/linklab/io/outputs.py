@@ -15,7 +15,7 @@ from .datagrams import is_network
 from .devices import Tuning
 from .files import check_writable, replace_whole
 from .formats import RAW_FORMATS, SampleFormat, Samples, format_of_name
-from .inputs import Input, StoredInput, is_radio
+from .inputs import Input, is_radio
 from .radio_sink import RadioSink
 from .recordings import ARCHIVE, DATA, META
 from .sinks import NetworkSink, RawSink, Sink
@@ -127,7 +127,7 @@ def open_output(
         return SampleSink("standard output", stdout, layout, source.rate, source.channels)
 
     def create(path: Path) -> int:
-        if path.exists() and isinstance(source, StoredInput) and source.reads(path):
+        if path.exists() and source.reads(path):
             raise InputError(f"{path} is the input; choose another name")
         check_writable(path, force)
         return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One Monte Carlo engine for all links.
 
-A link describes an Experiment. The engine runs its trials on all cores, stops each point by a
-StopRule, and keeps a Results file from which it can go on.
+A link describes an Experiment. The engine runs its trials on all cores or on a cluster,
+stops each point by a StopRule, and keeps a Results file from which it can go on.
 """
 
 from .engine import Experiment, StopRule, run_sweep

@@ -2,20 +2,17 @@
 """Running trials until each point has enough."""
 
 import hashlib
-import multiprocessing
-import os
-import signal
-import threading
 import time
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
+from .cluster import cluster_pool
+from .pool import local_pool
 from .results import Point, Progress, Results, canonical
 from .tally import Tally
 
@@ -55,29 +52,6 @@ def _trial(experiment: Experiment, point: Point, seed: int, batch: int) -> dict[
     return dict(experiment.trial(point, np.random.default_rng([seed, place, batch])))
 
 
-def _start_worker(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-    def end_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-
-
-@contextmanager
-def _local_pool(workers: int) -> Iterator[Executor]:
-    pool = ProcessPoolExecutor(
-        workers, multiprocessing.get_context("fork"), _start_worker, (os.getpid(),)
-    )
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def run_sweep(
     experiment: Experiment,
     points: Sequence[Point],
@@ -86,43 +60,32 @@ def run_sweep(
     workers: int | None = None,
     save: Callable[[], None] = lambda: None,
     progress: Callable[[float], object] = lambda _: None,
+    cluster: str | None = None,
 ) -> Generator[Progress, None, None]:
     """Yields each point as it ends, going on from whatever `results` holds.
 
-    Batches are counted in order, so the numbers do not depend on `workers`. `save` is called about
-    once a second and however the sweep ends; `progress` gets the points done, with a fraction.
+    Batches are counted in order, so the numbers do not depend on `workers`, nor on whether they
+    are local or those of the Dask scheduler at `cluster`. `save` is called about once a second and
+    however the sweep ends; `progress` gets the points done, with a fraction.
     """
-    workers = workers or len(os.sched_getaffinity(0))
     results.stop = asdict(rule)
     saved = time.monotonic()
-    with _local_pool(workers) as pool:
+    with local_pool(workers) if cluster is None else cluster_pool(cluster, workers) as pool:
         try:
             for index, point in enumerate(points):
                 state = results.at(point)
-                running: deque[Future[dict[str, int]]] = deque()
-                while (share := rule.share_done(state.tally)) < 1:
-                    progress(index + share)
-                    while len(running) < 2 * workers:
-                        running.append(
-                            pool.submit(
-                                _trial,
-                                experiment,
-                                point,
-                                results.seed,
-                                state.batches + len(running),
-                            )
-                        )
-                    tally = Tally(state.tally)
-                    tally.update(running.popleft().result())
-                    figures = tally.figures() | experiment.figures(tally)
-                    vars(state).update(
-                        tally=tally, figures=figures, batches=state.batches + 1
-                    )  # as one step
-                    if time.monotonic() - saved > _SAVE_EVERY_S:
-                        save()
-                        saved = time.monotonic()
-                for future in running:
-                    future.cancel()
+                job = partial(_trial, experiment, point, results.seed)
+                with closing(pool(job, state.batches)) as batches:
+                    while (share := rule.share_done(state.tally)) < 1:
+                        progress(index + share)
+                        tally = Tally(state.tally)
+                        tally.update(next(batches))
+                        figures = tally.figures() | experiment.figures(tally)
+                        # As one step, so that Ctrl-C never leaves half a batch to be saved
+                        vars(state).update(tally=tally, figures=figures, batches=state.batches + 1)
+                        if time.monotonic() - saved > _SAVE_EVERY_S:
+                            save()
+                            saved = time.monotonic()
                 save()
                 yield state
         finally:

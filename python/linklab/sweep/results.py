@@ -5,6 +5,7 @@ import csv
 import hashlib
 import io
 import json
+import math
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,8 @@ from ..linklab_python import __version__
 from .tally import Tally
 
 FORMAT, VERSION = "linklab-sweep", 1
+_LARGEST_COUNT = 1 << 200  # beyond any sum of squares, and its square is still a float
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Point = dict[str, Any]
 """Where a measurement is made, such as {"receiver": "best", "snr_db": 3}."""
@@ -44,8 +47,9 @@ class Results:
     points: list[Progress] = field(default_factory=list)
 
     def at(self, point: Point) -> Progress:
+        stored = json.loads(json.dumps(point))  # a file holds a tuple as a list
         for progress in self.points:
-            if progress.point == point:
+            if progress.point in (point, stored):
                 return progress
         self.points.append(Progress(point))
         return self.points[-1]
@@ -93,12 +97,12 @@ class Results:
                     row[name + "low"], row[name + "high"] = value
                 else:
                     row[key] = value
-            rows.append(row)
+            rows.append({_as_text(key): _as_text(value) for key, value in row.items()})
         text = io.StringIO()
         writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
         writer.writeheader()
         writer.writerows(rows)
-        replace_whole(path, text.getvalue().encode())
+        replace_whole(path, text.getvalue().encode("utf-8", "backslashreplace"))
 
     @staticmethod
     def load(path: Path) -> "Results":
@@ -107,15 +111,7 @@ class Results:
             if document["format"] != FORMAT:
                 raise KeyError("format")
             if (version := document["version"]) == VERSION:
-                points = [
-                    Progress(
-                        dict(p["point"]),
-                        _whole(p["batches"]),
-                        Tally({k: _whole(v) for k, v in p["counts"].items()}),
-                        dict(p["figures"]),
-                    )
-                    for p in document["points"]
-                ]
+                points = [_progress(entry) for entry in document["points"]]
                 return Results(
                     document["link"],
                     dict(document["parameters"]),
@@ -123,7 +119,14 @@ class Results:
                     dict(document["stop"]),
                     points,
                 )
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        except (
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            ArithmeticError,
+            RecursionError,
+        ):
             raise InputError(
                 f"{path} is not a sweep's results file; choose another name, or give --force"
             ) from None
@@ -132,7 +135,37 @@ class Results:
         )
 
 
+def _as_text(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+        else value
+    )
+
+
 def _whole(value: object) -> int:
-    if not isinstance(value, int) or value < 0:
+    if not isinstance(value, int) or not 0 <= value < _LARGEST_COUNT:
         raise TypeError(value)
     return value
+
+
+def _progress(entry: dict[str, Any]) -> Progress:
+    """Raises ValueError or the like, unless a sweep can go on from `entry` and show it."""
+    batches, figures = _whole(entry["batches"]), dict(entry["figures"])
+    tally = Tally({key: _whole(count) for key, count in entry["counts"].items()})
+    if tally["errors"] > tally["bits"] or tally["frame_errors"] > tally["frames"]:
+        raise ValueError("more errors than trials")
+    if batches or tally:
+        figures = tally.figures() | figures
+        _whole(figures["bits"])
+    numbers = []
+    for key, value in figures.items():
+        if key.endswith("_interval"):
+            low, high = value
+            numbers += [low, high]
+        elif key in ("ber", "fer") and value is not None:
+            numbers += [value, *figures[f"{key}_interval"]]
+    if not all(map(math.isfinite, numbers)):
+        raise ValueError("a rate that is no number")
+    return Progress(dict(entry["point"]), batches, tally, figures)
