@@ -2,7 +2,7 @@
 file(GLOB sources CONFIGURE_DEPENDS */*.cc)
 add_library(gnuradio-linklab SHARED ${sources})
 target_include_directories(gnuradio-linklab
-    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(gnuradio-linklab
     PUBLIC gnuradio::gnuradio-runtime
@@ -11,6 +11,9 @@ target_link_libraries(gnuradio-linklab
 # These let loops be inlined and become vector code. NaN and infinity keep their meaning.
 target_compile_options(gnuradio-linklab PRIVATE
     -fopenmp-simd -fno-semantic-interposition -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-set_target_properties(gnuradio-linklab PROPERTIES
-    DEFINE_SYMBOL gnuradio_linklab_EXPORTS VERSION ${PROJECT_VERSION} SOVERSION 0)
-install(TARGETS gnuradio-linklab LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+target_compile_features(gnuradio-linklab PUBLIC cxx_std_17)
+set_target_properties(gnuradio-linklab PROPERTIES DEFINE_SYMBOL gnuradio_linklab_EXPORTS)
+if(NOT SKBUILD) # a wheel cannot hold the links that a version brings
+    set_target_properties(gnuradio-linklab PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+endif()
+install(TARGETS gnuradio-linklab EXPORT linklab LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

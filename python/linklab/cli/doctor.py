@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import gr
 
-from .. import lte
+from .. import companion, lte
 from ..linklab_python import __version__
 from ..lte.downlink import Downlink
 from . import options
@@ -28,6 +28,7 @@ _B200_USB_IDS = {
     ("3923", "7814"),
 }
 _RULE_FOLDERS = ("etc/udev/rules.d", "lib/udev/rules.d", "usr/lib/udev/rules.d")
+_PACKAGES = ("cryptography", "matplotlib", "scipy", "soundfile", "tqdm", "zmq")
 _USB3_MBIT = 5000
 _GET_UHD = "sudo apt install uhd-host"
 
@@ -60,18 +61,14 @@ def check_module() -> Check:
             "module",
             False,
             "it does not find a simulated cell",
-            "delete the build folder, and run ./run",
+            "build it again; with ./run, delete the build folder first",
         )
-    if missing := [
-        name
-        for name in ("matplotlib", "sigmf", "tqdm", "zmq")
-        if not importlib.util.find_spec(name)
-    ]:
+    if missing := [name for name in _PACKAGES if not importlib.util.find_spec(name)]:
         return Check(
             "module",
             False,
             f"these Python packages are missing: {', '.join(missing)}",
-            "run ./run, which installs them",
+            "sudo apt install " + " ".join(f"python3-{name}" for name in missing),
         )
     return Check(
         "module",
@@ -81,25 +78,16 @@ def check_module() -> Check:
 
 
 def check_companion() -> Check:
-    prefs, home = gr.prefs(), Path.home()
-    folders = [
-        *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep),
-        *prefs.get_string("grc", "local_blocks_path", "").split(os.pathsep),
-        *prefs.get_string("grc", "global_blocks_path", "").split(os.pathsep),
-        str(home / ".grc_gnuradio"),
-    ]
-    block = "linklab_ambc_receiver.block.yml"
-    if found := next((f for f in folders if f and (Path(f) / block).is_file()), None):
+    found = companion.listed_from()
+    if found and companion.is_current(found):
         return Check("companion", True, f"it finds the blocks in {found}")
-    installed = (parent / "share/gnuradio/grc/blocks" for parent in Path(__file__).parents)
-    folder = next(
-        (f for f in installed if (f / block).is_file()), "PREFIX/share/gnuradio/grc/blocks"
-    )
     return Check(
         "companion",
         False,
-        "the blocks are not on its path",
-        f"start it with ./run companion, or export GRC_BLOCKS_PATH={folder}",
+        f"its blocks in {found} are from another release"
+        if found
+        else "the blocks are not on its path",
+        f"run linklab register, or export GRC_BLOCKS_PATH={companion.BLOCKS}",
     )
 
 
