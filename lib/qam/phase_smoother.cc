@@ -4,11 +4,13 @@
 #include "dsp/math.h"
 #include "lanes.h"
 
+#include <gnuradio/linklab/burst/format.h>
+
 namespace gr::linklab::qam {
 namespace {
 
 // A straight line through the phases of this many known symbols gives the prior.
-constexpr double kKnownSymbols = 128;
+constexpr double kKnownSymbols = burst::kFrontSymbols;
 
 /// What the symbols before one say of its phase and of the step.
 struct Forecast {
