@@ -3,10 +3,15 @@
 
 import argparse
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from ..qam import METRICS, ORDERS
+from ..qam.scheme import Scheme
 from . import options
 from .report import Report
+
+_HEX_BYTES = 12
 
 
 def add_scheme(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +39,10 @@ def add_scheme(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_key(parser: argparse.ArgumentParser, use: str) -> None:
+    parser.add_argument("--key", type=Path, metavar="FILE", help=f"a file from `qam key`: {use}")
+
+
 def add_metric(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--metric",
@@ -50,6 +59,17 @@ def add_phase_noise(parser: argparse.ArgumentParser, usual: float) -> None:
         metavar="RAD",
         help=f"the RMS of the phase's random step in each symbol (default: {usual:g})",
     )
+
+
+def frame_text(fields: dict[str, Any], payload: bytes) -> str:
+    """A frame's line for people. Its payload shows as text if it is that, and else as some hex."""
+    try:
+        shown = f'"{payload.decode()}"'
+    except UnicodeDecodeError:
+        shown = payload[:_HEX_BYTES].hex() + "..." * (len(payload) > _HEX_BYTES)
+    scheme = Scheme(fields["order"], fields["hide_in"], fields["states"])
+    snr = f"  {fields['snr_db']:.1f} dB" if "snr_db" in fields else ""
+    return f"{fields['time']:10.4f} s  frame {fields['sequence']}  {scheme}{snr}  {len(payload)} bytes  {shown}"
 
 
 def show_table(report: Report, rows: Sequence[Sequence[str]]) -> None:

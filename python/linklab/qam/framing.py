@@ -18,6 +18,7 @@ from .scheme import Scheme, detector, modulation
 USUAL_SYMBOLS = 512
 _PLAIN, _HIDDEN = 1, 2  # formats: a change to either takes a new number
 _NONCE_BYTES, _LENGTH_BYTES = 8, 2
+_MORE = 1 << 15  # added to the length
 _OVERHEAD = _LENGTH_BYTES + burst.CRC_BYTES
 
 
@@ -54,8 +55,10 @@ class Framer:
         self._unit = frame_symbols if key else 1
         self.most_bytes = capacity(scheme, burst.MOST_SYMBOLS // self._unit * self._unit)
 
-    def frame(self, payload: bytes, sequence: int) -> tuple[Any, NDArray[np.complex64]]:
-        """The header, and the payload's symbols."""
+    def frame(
+        self, payload: bytes, sequence: int, more: bool = False
+    ) -> tuple[Any, NDArray[np.complex64]]:
+        """The header, and the payload's symbols. `more` says that the next frame continues it."""
         scheme, mapper = self._scheme, self._mapper
         if len(payload) > self.most_bytes:
             raise InputError(
@@ -63,7 +66,7 @@ class Framer:
             )
         count = -(-8 * (len(payload) + _OVERHEAD) // mapper.bits) + mapper.tail
         count += -count % self._unit
-        body = len(payload).to_bytes(_LENGTH_BYTES, "big") + payload.ljust(
+        body = (len(payload) + _MORE * more).to_bytes(_LENGTH_BYTES, "big") + payload.ljust(
             capacity(scheme, count), b"\0"
         )
         bits = np.unpackbits(
@@ -87,6 +90,7 @@ class Reading:
     fault: str = ""
     scheme: Scheme | None = None
     belief: Any = None
+    more: bool = False
 
 
 @cache
@@ -107,14 +111,12 @@ class Deframer:
         self._receiver, self._key, self._metric = receiver, key, metric
 
     def read(self, found: Any) -> Reading:
-        """`found` is a burst.Burst. Its fault is one of: format, cut, no-key, wrong-key and crc."""
+        """`found` is a whole Burst of this link. The faults are format, no-key, wrong-key and crc."""
         header, symbols = found.header, found.symbols
         fields, secrets = header.fields, None
         form, seen_bits = divmod(fields[0], 16)
-        if header.kind != burst.Kind.QAM or form not in (_PLAIN, _HIDDEN):
+        if form not in (_PLAIN, _HIDDEN):
             return Reading(fault="format")
-        if not found.whole:
-            return Reading(fault="cut")
         if form == _PLAIN:
             scheme = _scheme(seen_bits, 0, 0)
         elif self._key is None:
@@ -134,6 +136,7 @@ class Deframer:
         body = burst.unseal(np.packbits(bits).tobytes()[: room + _OVERHEAD])
         if body is None:
             return Reading(None, "crc", scheme, belief)
-        if (length := int.from_bytes(body[:_LENGTH_BYTES], "big")) > room:
+        more, length = divmod(int.from_bytes(body[:_LENGTH_BYTES], "big"), _MORE)
+        if length > room:
             return Reading(fault="format")
-        return Reading(body[_LENGTH_BYTES:][:length], "", scheme, belief)
+        return Reading(body[_LENGTH_BYTES:][:length], "", scheme, belief, bool(more))

@@ -56,6 +56,15 @@ def read_key(path: Path | str) -> bytes:
         ) from None
 
 
+def optional_key(key: Path | str | bytes | None) -> bytes | None:
+    """From a key file's name, or from the key itself. Nothing gives None."""
+    if not key:
+        return None
+    if isinstance(key, bytes) and len(key) != KEY_BYTES:
+        raise InputError(f"a key is {KEY_BYTES} bytes, not {len(key)}")
+    return key if isinstance(key, bytes) else read_key(key)
+
+
 def key_stream(key: bytes, nonce: bytes, count: int) -> NDArray[np.uint8]:
     """ChaCha20 as in RFC 8439, with a nonce of 12 bytes, from block 0."""
     from cryptography.hazmat.primitives.ciphers import Cipher, algorithms

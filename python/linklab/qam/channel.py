@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Unlocked radios whose oscillators also wander."""
+
+import math
+
+from gnuradio import analog, blocks, gr
+
+from ..burst import SAMPLES_PER_SYMBOL
+from ..burst.channel import burst_channel
+from ..errors import in_range
+
+
+class qam_channel(gr.hier_block2):
+    """Phase noise, and then a burst_channel.
+
+    `phase_noise` is the RMS of the phase's random step in each symbol, in radians.
+    """
+
+    def __init__(
+        self,
+        snr_db: float = 28,
+        phase_noise: float = 0,
+        cfo: float = 0.002,
+        clock_ppm: float = 10,
+        delay: int = 100,
+        gain_db: float = 0,
+        seed: int = 1,
+    ) -> None:
+        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("qam_channel", signature, signature)
+        self._radios = burst_channel(snr_db, cfo, clock_ppm, delay, gain_db, seed=seed)
+        # Not the seed of the additive noise, nor 0, which would mean the time of day.
+        steps = analog.noise_source_f(analog.GR_GAUSSIAN, 1, (seed + 2**30) % 2**31 + 1)
+        self._walk, turn = analog.frequency_modulator_fc(0), blocks.multiply_cc()
+        self.set_phase_noise(phase_noise)
+        self.connect(self, turn, self._radios, self)
+        self.connect(steps, self._walk, (turn, 1))
+
+    def set_phase_noise(self, phase_noise: float) -> None:
+        in_range("the phase noise in radians a symbol", phase_noise, 0, 1)
+        self._walk.set_sensitivity(phase_noise / math.sqrt(SAMPLES_PER_SYMBOL))
+
+    def set_snr_db(self, snr_db: float) -> None:
+        self._radios.set_snr_db(snr_db)
+
+    def set_cfo(self, cfo: float) -> None:
+        self._radios.set_cfo(cfo)

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmitter as one block."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..errors import InputError
+from ..linklab_python import burst_modulator
+from ..messages import make_pdu, message_fields
+from .framing import USUAL_SYMBOLS, Framer
+from .keys import optional_key
+from .pdu_block import PduBlock
+from .scheme import Scheme
+
+
+class _framer(PduBlock):
+    def __init__(self, framer: Framer) -> None:
+        super().__init__("qam_framer")
+        self._framer, self._sequence = framer, 0
+
+    def convert(self, message: Any) -> Any:
+        if pmt.is_symbol(message):
+            payload = pmt.symbol_to_string(message).encode()
+        elif not isinstance(payload := message_fields(message).get("payload"), bytes):
+            raise InputError("it must be text, or a PDU of bytes")
+        header, symbols = self._framer.frame(payload, self._sequence)
+        self._sequence = (self._sequence + 1) % 2**32
+        fields = np.frombuffer(header.fields, np.uint8)
+        return make_pdu(
+            {"kind": header.kind, "sequence": header.sequence, "fields": fields}, symbols
+        )
+
+
+class qam_transmitter(gr.hier_block2):
+    """PDUs of bytes, or text, on `payloads`; a burst of samples out for each.
+
+    A modulation is hidden by giving both `hide_in` and `key`, which is a key file or its 32 bytes.
+    """
+
+    def __init__(
+        self,
+        order: int = 16,
+        hide_in: int = 0,
+        states: int = 0,
+        key: str | bytes = "",
+        frame_symbols: int = USUAL_SYMBOLS,
+        continuous: bool = False,
+    ) -> None:
+        super().__init__(
+            "qam_transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        )
+        self._framer = _framer(
+            Framer(Scheme(order, hide_in, states), optional_key(key), frame_symbols)
+        )
+        self._modulator = burst_modulator(continuous)
+        self.message_port_register_hier_in("payloads")
+        self.msg_connect(self, "payloads", self._framer, "in")
+        self.msg_connect(self._framer, "out", self._modulator, "bursts")
+        self.connect(self._modulator, self)
