@@ -1,0 +1,76 @@
+id: linklab_qam_channel
+
+label: QAM Channel
+
+category: '[linklab]/QAM'
+
+parameters:
+- id: snr_db
+  label: Es/N0 (dB)
+  dtype: real
+  default: '28'
+- id: phase_noise
+  label: Phase noise (rad a symbol)
+  dtype: real
+  default: '0'
+- id: cfo
+  label: Carrier offset (share of the rate)
+  dtype: real
+  default: '0.002'
+- id: clock_ppm
+  label: Clock error (ppm)
+  dtype: real
+  default: '10'
+  hide: part
+- id: delay
+  label: Delay (samples)
+  dtype: int
+  default: '100'
+  hide: part
+- id: gain_db
+  label: Gain (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- label: iq
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: iq
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ -100 <= snr_db <= 200 }
+- ${ 0 <= phase_noise <= 1 }
+- ${ -0.5 <= cfo <= 0.5 }
+- ${ -1000 <= clock_ppm <= 1000 }
+- ${ 0 <= delay <= 1e7 }
+- ${ -200 <= gain_db <= 200 }
+
+templates:
+  imports: from gnuradio import linklab
+  make: linklab.qam_channel(snr_db=${snr_db}, phase_noise=${phase_noise}, cfo=${cfo}, clock_ppm=${clock_ppm}, delay=${delay}, gain_db=${gain_db}, seed=${seed})
+  callbacks:
+  - set_snr_db(${snr_db})
+  - set_phase_noise(${phase_noise})
+  - set_cfo(${cfo})
+
+documentation: |
+  Two radios that share no clock and whose oscillators wander: phase noise, and then an Unlocked Radios Channel.
+
+  In: bursts from a QAM Transmitter, with Silence when idle.
+  Out: what the other radio would sample.
+
+  Phase noise: the RMS of the phase's random step in each symbol. At 0.01, only the best receiver holds 16-QAM.
+  Es/N0, the phase noise and the carrier offset can be changed while running.
+
+file_format: 1

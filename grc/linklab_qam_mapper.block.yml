@@ -1,0 +1,52 @@
+id: linklab_qam_mapper
+
+label: QAM Mapper
+
+category: '[linklab]/QAM'
+
+parameters:
+- id: order
+  label: Modulation
+  dtype: int
+  default: '16'
+  options:
+  - 2
+  - 4
+  - 8
+  - 16
+  - 64
+  - 256
+  - 1024
+  option_labels:
+  - BPSK
+  - QPSK
+  - 8-APSK
+  - 16-QAM
+  - 64-QAM
+  - 256-QAM
+  - 1024-QAM
+
+inputs:
+- id: in
+  domain: message
+  optional: false
+
+outputs:
+- id: out
+  domain: message
+  optional: true
+
+asserts:
+- ${ order in (2, 4, 8, 16, 64, 256, 1024) }
+
+templates:
+  imports: from gnuradio import linklab
+  make: linklab.qam_mapper(order=${order})
+
+documentation: |
+  Maps bits to Gray-coded symbols of unit mean energy, for a link with its own code or framing.
+
+  in: a PDU of bits, one to a byte. Zeros fill the last symbol.
+  out: a PDU of complex symbols with the same metadata, as a Burst Modulator takes.
+
+file_format: 1
