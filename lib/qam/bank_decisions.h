@@ -8,10 +8,11 @@
 // Decisions on one symbol by all the filters of a bank at once.
 namespace gr::linklab::qam {
 
-constexpr int kFilters = 32;
-using Row = float[kFilters];
+constexpr int kMostFilters = 32;
+using Row = float[kMostFilters];
 
 /// The nearest points of square QAM, and their squared distances.
+template <int kFilters>
 LINKLAB_LANE void slice(Grid grid, const Row re, const Row im, Row out_re, Row out_im, Row miss)
 {
 #pragma omp simd
@@ -25,6 +26,7 @@ LINKLAB_LANE void slice(Grid grid, const Row re, const Row im, Row out_re, Row o
 
 /// Each filter's own Viterbi search, whose best path so far gives its decision. With no code this
 /// is the nearest point.
+template <int kFilters>
 class Paths {
 public:
     explicit Paths(const Modulation& modulation) : d_modulation(modulation)

@@ -64,13 +64,16 @@ Detector::Detector(Modulation modulation, const std::string& receiver, const std
 }
 
 Belief Detector::believe(const cf* symbols, const uint8_t* secrets, size_t count,
-                         const Uncertainty& given) const
+                         const Uncertainty& given, const std::vector<cf>& pilots) const
 {
-    const Uncertainty prior = checked(given);
+    Uncertainty prior = checked(given);
+    const Anchor start =
+        d_receiver == Receiver::kBest ? anchor(pilots, prior.noise) : Anchor{1, prior.noise};
+    prior.noise = start.noise;
     Belief belief{
         {symbols, symbols + count}, std::vector<float>(count), static_cast<float>(prior.noise)};
     for (cf& symbol : belief.symbols)
-        if (!(power(symbol) < kLargestSymbol * kLargestSymbol))
+        if (symbol *= start.factor; !(power(symbol) < kLargestSymbol * kLargestSymbol))
             symbol = 0;
     if (d_receiver == Receiver::kPaper)
         for (size_t n = 0; n < count; ++n)

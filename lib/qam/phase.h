@@ -22,6 +22,16 @@ struct Spread {
 /// The prior, widened by what phase noise did to the preamble's estimates.
 Spread first_spread(const Uncertainty& prior, double phase_noise);
 
+/// Where a frame starts, by the pilots before it: a factor for its symbols, and their noise.
+struct Anchor {
+    cf factor;
+    double noise;
+};
+
+/// Phase noise bends the pilots away from the straight line that was fitted to them. That line then
+/// misses the frame's first phase, and its misfit passes for additive `noise`. This mends both.
+Anchor anchor(const std::vector<cf>& pilots, double noise);
+
 /// The likeliest account among those of a bank of Kalman filters, each of which starts from its own
 /// guess of the step and of the phase noise, and follows its own decisions.
 Track search_phase(const Modulation& modulation, const std::vector<cf>& symbols,

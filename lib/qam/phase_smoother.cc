@@ -64,6 +64,35 @@ Spread first_spread(const Uncertainty& prior, double phase_noise)
             prior.step + phase_noise * 1.2 / kKnownSymbols};
 }
 
+Anchor anchor(const std::vector<cf>& pilots, double noise)
+{
+    // Phase noise leaves the pilots' sizes alone, and these have half of the additive noise, as
+    // long as that is small. Chance alone seldom makes it seem this much less.
+    constexpr double kMostNoise = 0.15, kTellingShare = 0.75;
+    constexpr size_t kLeastPilots = 64;
+    if (pilots.size() < kLeastPilots)
+        return {1, noise};
+    double size = 0, energy = 0;
+    for (cf pilot : pilots) {
+        size += std::sqrt(power(pilot));
+        energy += power(pilot);
+    }
+    size /= pilots.size();
+    energy /= pilots.size();
+    const double additive = std::max(2 * (energy - size * size), 1e-7);
+    if (!(additive < kTellingShare * noise && additive < kMostNoise * energy))
+        return {1, noise};
+
+    // A walk of n steps of variance q strays from its line by a variance of n q / 15.
+    const double walk = 15 * (noise - additive) / pilots.size();
+    const double kept = 1 / (1 + std::sqrt(2 * walk / additive));
+    cd last;
+    for (cf pilot : pilots)
+        last = kept * last + cd(pilot);
+    const double level = energy - additive;
+    return {cf(std::polar(1 / std::sqrt(level), -std::arg(last))), additive / level};
+}
+
 Belief smooth_phase(const std::vector<cf>& symbols, const Uncertainty& prior, Track& track)
 {
     const size_t count = symbols.size();

@@ -62,7 +62,7 @@ Array<cf> modulate(const Modulation& self, const Array<uint8_t>& bits, const Sec
 /// Runs `read(belief, secrets, out)` on each frame, with room in `out` for each of its bits.
 template <typename T, typename Read>
 Array<T> each_frame(const Detector& self, const Array<cf>& symbols, const Uncertainty& prior,
-                    const Secrets& secrets, Read read)
+                    const Secrets& secrets, const std::vector<cf>& pilots, Read read)
 {
     const Modulation& modulation = self.modulation();
     const Batch batch(symbols);
@@ -74,8 +74,8 @@ Array<T> each_frame(const Detector& self, const Array<cf>& symbols, const Uncert
     T* out = result.mutable_data();
     for (size_t frame = 0; frame < batch.frames; ++frame) {
         const uint8_t* own = secret ? secret + frame * batch.length : nullptr;
-        read(self.believe(symbols.data() + frame * batch.length, own, batch.length, prior), own,
-             out + frame * bits);
+        read(self.believe(symbols.data() + frame * batch.length, own, batch.length, prior, pilots),
+             own, out + frame * bits);
     }
     return result;
 }
@@ -84,19 +84,20 @@ template <typename T, void (Detector::*output)(const Belief&, const uint8_t*, T*
 Array<T> detect(const Detector& self, const Array<cf>& symbols, const Uncertainty& prior,
                 const Secrets& secrets)
 {
-    return each_frame<T>(self, symbols, prior, secrets,
+    return each_frame<T>(self, symbols, prior, secrets, {},
                          [&](const Belief& belief, const uint8_t* own, T* out) {
                              (self.*output)(belief, own, out);
                          });
 }
 
 py::tuple examine(const Detector& self, const Array<cf>& symbols, const Uncertainty& prior,
-                  const Secrets& secrets)
+                  const Secrets& secrets, const Array<cf>& pilots)
 {
     if (symbols.ndim() != 1)
         throw py::value_error("examine() takes one frame");
     Belief kept;
     const auto bits = each_frame<uint8_t>(self, symbols, prior, secrets,
+                                          {pilots.data(), pilots.data() + pilots.size()},
                                           [&](Belief belief, const uint8_t* own, uint8_t* out) {
                                               self.hard(belief, own, out);
                                               kept = std::move(belief);
@@ -171,5 +172,6 @@ void bind_qam(py::module& parent)
         .def("soft", &detect<float, &Detector::soft>, "symbols"_a, "prior"_a,
              "secrets"_a = py::none(), "Log-likelihood ratios, positive for a 1.")
         .def("examine", &examine, "symbols"_a, "prior"_a, "secrets"_a = py::none(),
-             "The hard bits of one frame, and the Belief behind them.");
+             "pilots"_a = py::tuple(),
+             "The hard bits of one frame, and the Belief behind them. The pilots are a Burst's.");
 }

@@ -99,5 +99,6 @@ def remark() -> str:
     between = min(least_squared_distance(*pair) for pair in best_pairs(2, 64))
     return (
         f"BPSK in 64-QAM has pairs a squared distance of {between:g} apart. The paper's gains amount to {_PAPERS_BETWEEN}, "
-        f"for which the best margin is {_margin(2, 64, _PAPERS_BETWEEN):.4f} rad: it trades gain for margin."
+        f"for which the best margin is {_margin(2, 64, _PAPERS_BETWEEN):.4f} rad: it trades gain for margin. "
+        "The margin of QPSK is a quarter of pi."
     )

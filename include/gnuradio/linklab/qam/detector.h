@@ -42,9 +42,10 @@ public:
 
     const Modulation& modulation() const { return d_modulation; }
 
-    /// `secrets` is null unless the modulation is hidden.
+    /// `secrets` is null unless the modulation is hidden. `pilots` are the known symbols just
+    /// before the frame, each over what was sent; `best` uses them against phase noise.
     Belief believe(const cf* symbols, const uint8_t* secrets, size_t count,
-                   const Uncertainty& prior) const;
+                   const Uncertainty& prior, const std::vector<cf>& pilots = {}) const;
 
     /// Each writes `bits()` values for each symbol but the tail's. Soft values are log-likelihood
     /// ratios, positive for a 1.
