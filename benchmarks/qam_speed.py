@@ -49,7 +49,7 @@ def detectors() -> bool:
         print(
             f"  {name}: {frames.size / seconds / 1e6:.1f} M symbols/s, {peer / seconds:.2f} times as fast"
         )
-    return ours[qam.RECEIVERS.index("paper")] <= peer
+    return bool(ours[qam.RECEIVERS.index("paper")] <= peer)
 
 
 def _receive(path: Path, frames: int) -> float:

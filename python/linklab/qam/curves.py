@@ -24,7 +24,7 @@ def _figure5() -> Curves:
     for order, first in ((16, 10), (64, 16)):
         for symbol, receivers in ((5, ()), (13, ("best",))):
             for receiver in ("conventional", "paper", *receivers):
-                snrs = range(first, first + 17, 2)
+                snrs = range(first, first + (17 if symbol == 13 and receiver != "best" else 13), 2)
                 points += _curve(snrs, receiver=receiver, order=order, at_symbol=symbol)
     return Curves(QamExperiment(at_symbol=13), points)
 
@@ -35,7 +35,8 @@ def _figure10() -> Curves:
         snrs = range(first, first + 15, 2)
         points += _curve(snrs, receiver="conventional", order=order, hide_in=0)
         for receiver in ("conventional", "paper", "best"):
-            points += _curve(snrs, receiver=receiver, order=order, hide_in=16)
+            own = snrs[:5] if receiver == "best" else snrs
+            points += _curve(own, receiver=receiver, order=order, hide_in=16)
     return Curves(QamExperiment(at_symbol=13), points)
 
 
@@ -86,7 +87,7 @@ def _overall() -> Curves:
             ("best", 4, "likelihood"),
         ):
             points += _curve(
-                range(first, first + 13, 2),
+                range(first, first + 5) if receiver == "best" else range(first, first + 13, 2),
                 receiver=receiver,
                 order=order,
                 hide_in=16 if states else 0,

@@ -16,7 +16,7 @@ from .keys import KEY_BYTES
 from .model import complex_noise
 from .scheme import Scheme
 
-_EDGES = np.linspace(-1.24, 1.24, 9)  # those of 64-QAM's regions
+_SIDE = (-1.24, 1.24)  # eight bins over it are the regions of 64-QAM
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def features(found: Any) -> NDArray[Any]:
     )
     return np.concatenate(
         [
-            np.histogram2d(x.real, x.imag, _EDGES)[0].ravel(),
+            np.histogram2d(x.real, x.imag, 8, (_SIDE, _SIDE))[0].ravel(),
             np.histogram(abs(np.diff(x)), 16, (0, 3.2))[0],
             cumulants.real,
             cumulants.imag,

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The paper's figures and tables, for `linklab reproduce`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from ..sweep import StopRule
@@ -20,7 +20,7 @@ class _Measured:
 
     def __init__(self, name: str, bench: Bench) -> None:
         figure = FIGURES[name]
-        rule = StopRule(1, 100, 400_000) if bench.quick else StopRule(200_000, 400, 4_000_000)
+        rule = StopRule(1, 100, 190_000) if bench.quick else StopRule(200_000, 400, 4_000_000)
         self.states = bench.sweep(figure.experiment, figure.points, rule)
         self.orders = list(dict.fromkeys(point["order"] for point in figure.points))
         plot_sweep(figure.experiment, figure.x, self.states, bench.picture)
@@ -31,13 +31,13 @@ class _Measured:
     def each(self, words: Callable[[int], str]) -> str:
         return ", ".join(f"{words(order)} for {NAMES[order]}" for order in self.orders)
 
-    def gains(self, over: dict[str, object], **keys: object) -> str:
+    def gains(self, over: Mapping[str, object], **keys: object) -> str:
         """At a BER of 1e-3, against the curve that differs from this one by `over`."""
 
         def gain(order: int) -> str:
             own, other = (
                 crossing(self.curve(order=order, **which), "snr_db", 1e-3)
-                for which in (keys, keys | over)
+                for which in (keys, {**keys, **over})
             )
             return stated(None if own is None or other is None else other - own)
 

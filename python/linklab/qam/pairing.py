@@ -38,6 +38,10 @@ def phase_margin(points: Points) -> float:
     return float((abs(np.angle(way / own))[reached] - np.arccos(cosine[reached])).min())
 
 
+def pair_margin(a: Points, b: Points) -> float:
+    return phase_margin(np.concatenate([a, b]))
+
+
 def _gray_coded(subset: Points) -> Points:
     """The subset, in the order of the true constellation's points of the same rank."""
     true = constellation(len(subset))
@@ -78,10 +82,11 @@ def best_pairs(order: int, carrier: int, enough: float = math.inf) -> list[tuple
     subsets = partition(order, carrier)
     everyone = frozenset(range(len(subsets)))
     edges = list(combinations(range(len(subsets)), 2))
-    for merit in (
-        lambda a, b: min(least_squared_distance(a, b), enough),
-        lambda a, b: phase_margin(np.concatenate([a, b])),
-    ):
+
+    def distance(a: Points, b: Points) -> float:
+        return min(least_squared_distance(a, b), enough)
+
+    for merit in (distance, pair_margin):
         merits = {(a, b): round(merit(subsets[a], subsets[b]), 9) for a, b in edges}
         for least in sorted(set(merits.values()), reverse=True):
             edges = [edge for edge, value in merits.items() if value >= least]
@@ -93,4 +98,4 @@ def best_pairs(order: int, carrier: int, enough: float = math.inf) -> list[tuple
 
 def hiding_points(order: int, carrier: int) -> Points:
     """The carrier's points at unit energy, in the order that Modulation takes."""
-    return np.ravel(best_pairs(order, carrier)) / math.sqrt(grid_energy(carrier))
+    return np.asarray(np.ravel(best_pairs(order, carrier)) / math.sqrt(grid_energy(carrier)))

@@ -56,7 +56,7 @@ def plot_sweep(experiment: QamExperiment, x: str, states: Sequence[Progress], pa
         model = experiment.at({key: value for key, value in state.point.items() if key != x})
         curve = panels.setdefault(model.order, {}).setdefault((state.point["receiver"], model), [])
         curve.append(state)
-    figure = new_figure(max(6.4, 4.2 * len(panels)), 4.4)
+    figure = new_figure(3.5 + 3.3 * len(panels), 4)
     row = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (order, curves) in zip(row, panels.items(), strict=True):
         for index, (key, curve) in enumerate(curves.items()):
@@ -84,7 +84,9 @@ def plot_sweep(experiment: QamExperiment, x: str, states: Sequence[Progress], pa
         for axes in row
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    row[0].legend(legend.values(), legend, fontsize=7.5, framealpha=0.7)
+    row[-1].legend(
+        legend.values(), legend, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+    )
     save_figure(figure, path)
 
 

@@ -60,35 +60,36 @@ class View:
         axes.set_title(title, fontsize=9)
         axes.tick_params(labelsize=8)
 
-    def draw_borders(self, axes: Any, symbol: int, colour: str = "k") -> None:
-        """Dashed for symbol 0, whose regions are the conventional ones."""
+    def draw_borders(self, axes: Any, symbol: int, colour: str = "0.65") -> None:
+        """Those of symbol 0 are the conventional ones."""
         from scipy.ndimage import gaussian_filter
 
         plane, owners = self.plane(), self.likeliest(symbol)
-        style = (
-            {"colors": colour, "linestyles": "solid"}
-            if symbol
-            else {"colors": "0.55", "linestyles": [(0, (2, 3))]}
-        )
         for owner in np.unique(owners)[1:]:
             inside = gaussian_filter((owners == owner).astype(float), 1)
-            axes.contour(plane.real, plane.imag, inside, [0.5], linewidths=1, **style)
+            axes.contour(
+                plane.real,
+                plane.imag,
+                inside,
+                [0.5],
+                colors=colour,
+                linewidths=1 if symbol else 0.6,
+            )
 
     def draw_regions(self, axes: Any, symbol: int, name: str) -> None:
         self.draw_borders(axes, 0)
-        if symbol:
-            self.draw_borders(axes, symbol, "C3")
+        self.draw_borders(axes, symbol, "C3")
         self.frame(axes, f"{name}, {self.snr_db:g} dB, t = {symbol}T")
 
     def draw_density(self, axes: Any, symbol: int, rng: np.random.Generator) -> None:
         count, noise = 200_000, 10 ** (-self.snr_db / 10)
         landed = rng.choice(self.points, count) + _UNIT * complex_noise(rng, (count,), noise)
         landed = landed * np.exp(1j * symbol * moose_errors(rng, count, noise))
-        plane = self.plane()[::4, ::4]
+        edges = np.linspace(-self.reach, self.reach, 71)
         axes.hist2d(
             landed.real,
             landed.imag,
-            [plane[0].real, plane[:, 0].imag],
+            [self.centre.real + edges, self.centre.imag + edges],
             cmap="turbo",
             rasterized=True,
         )

@@ -5,10 +5,15 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-import numpy as np
-
 from . import HIDINGS, NAMES, constellation
-from .pairing import best_pairs, grid_energy, least_squared_distance, partition, phase_margin
+from .pairing import (
+    best_pairs,
+    grid_energy,
+    least_squared_distance,
+    pair_margin,
+    partition,
+    phase_margin,
+)
 
 # For each hiding: gains of any pairing with 2 and 4 states, those of the best, and its margin.
 _PRINTED = {
@@ -80,7 +85,7 @@ def entries() -> list[Entry]:
 
 
 def _margin(order: int, carrier: int, enough: float = math.inf) -> float:
-    return min(phase_margin(np.concatenate(pair)) for pair in best_pairs(order, carrier, enough))
+    return min(pair_margin(*pair) for pair in best_pairs(order, carrier, enough))
 
 
 def layout(table: int) -> list[list[str]]:
