@@ -74,7 +74,7 @@ outputs:
   hide: ${ not views }
 
 asserts:
-- ${ sample_rate >= 1 }
+- ${ 1 <= sample_rate <= 1e10 }
 - ${ 0 <= max_cfo <= 0.1 }
 
 templates:
