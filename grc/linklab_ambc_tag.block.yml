@@ -69,7 +69,7 @@ asserts:
 - ${ 2500 <= sample_rate <= 1e10 }
 - ${ abs(clock_ppm) <= 1e5 }
 - ${ 0 <= jitter_s <= 0.04 }
-- ${ gap_s >= 0 }
+- ${ 0 <= gap_s <= 1e6 }
 - ${ seed >= 0 }
 - ${ all(len(p.encode() if isinstance(p, str) else p) <= 10 for p in ([payloads] if isinstance(payloads, (str, bytes)) else payloads)) }
 

@@ -41,6 +41,7 @@ asserts:
 - ${ 0 <= tone0_hz <= sample_rate / 2 }
 - ${ 0 <= tone1_hz <= sample_rate / 2 }
 - ${ tone0_hz != tone1_hz }
+- ${ sample_rate * symbol_s <= 1e8 * samples_per_symbol }
 - ${ 1 <= samples_per_symbol <= min(1000, sample_rate * symbol_s) }
 - ${ abs(sample_rate * symbol_s / samples_per_symbol - round(sample_rate * symbol_s / samples_per_symbol)) < 1e-6 }
 
