@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Published radio links for GNU Radio: blocks, their cores, and the `linklab` command."""
 
-from . import ambc, burst, fec, lte, mimo, polmux, qam, relay
+from . import _preflight, ambc, burst, fec, lte, mimo, polmux, qam, relay  # noqa: F401
 from .ambc.channel import ambc_channel
 from .ambc.monitor import ambc_frame_text, ambc_monitor
 from .ambc.receiver import ambc_receiver

@@ -26,6 +26,7 @@ using BlockClass = py::class_<Block, Bases..., gr::block, gr::basic_block, std::
 
 void bind_fec(py::module& module);
 void bind_io(py::module& module);
+void bind_messages(py::module& module);
 void bind_lte(py::module& module);
 void bind_ambc(py::module& module);
 void bind_burst(py::module& module);

@@ -7,6 +7,7 @@ PYBIND11_MODULE(linklab_python, module)
     module.attr("__version__") = LINKLAB_VERSION;
     bind_fec(module);
     bind_io(module);
+    bind_messages(module);
     bind_lte(module);
     bind_ambc(module);
     bind_burst(module);

@@ -79,7 +79,9 @@ def _run(argv: Sequence[str] | None) -> int:
             f"linklab: {error.filename or 'input or output failed'}: {error.strerror or error}"
         )
     except ModuleNotFoundError as error:
-        report.note(f"linklab: this needs the Python package {error.name}; ./run installs it")
+        report.note(
+            f"linklab: this needs the Python package {error.name}; ./run installs it, or else `apt install python3-{error.name}`"
+        )
     except MemoryError:
         report.note("linklab: out of memory; try a lower rate or a shorter input")
     return BAD_INPUT
