@@ -20,6 +20,31 @@ constexpr int kExclusion = kLength / 2 + 8;
 constexpr double kSilence = 1e-9;
 static_assert(kBlock + kExclusion <= Detector::kLatency);
 
+LINKLAB_VECTORISED void add_power(const cf* correlation, float* sum)
+{
+    const auto* parts = reinterpret_cast<const float*>(correlation);
+#pragma omp simd
+    for (int i = 0; i < kHop; ++i)
+        sum[i] += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+}
+
+/// The best hypothesis's score at each place, from powers that are shares of the block's energy.
+LINKLAB_VECTORISED std::array<float, kHop> best_scores(const float* powers, size_t hypotheses,
+                                                       const double* energy_before)
+{
+    std::array<float, kHop> scores{};
+    for (size_t h = 0; h < hypotheses; ++h, powers += kHop)
+#pragma omp simd
+        for (int i = 0; i < kHop; ++i)
+            scores[i] = powers[i] > scores[i] ? powers[i] : scores[i];
+    const double scale = 1 / energy_before[kBlock];
+#pragma omp simd
+    for (int i = 0; i < kHop; ++i)
+        scores[i] /=
+            static_cast<float>((energy_before[i + kLength] - energy_before[i]) * scale + kSilence);
+    return scores;
+}
+
 } // namespace
 
 struct Detector::State {
@@ -65,11 +90,11 @@ Detector::State::State(const Options& given)
 void Detector::State::score_block()
 {
     const size_t channels = options.channels;
+    double energy = 0;
     for (int i = 0; i < kBlock; ++i) {
-        double energy = 0;
         for (size_t c = 0; c < channels; ++c)
             energy += power(cd(block[i * channels + c]));
-        energy_before[i + 1] = energy_before[i] + energy;
+        energy_before[i + 1] = energy;
     }
     std::fill(powers.begin(), powers.end(), 0.0f);
     if (!(energy_before.back() > 1e-60 && energy_before.back() < 1e60))
@@ -83,35 +108,25 @@ void Detector::State::score_block()
             volk_32fc_x2_multiply_conjugate_32fc(inverse.in(), forward.out(), templates[h].data(),
                                                  kBlock);
             inverse.run();
-            const cf* correlation = inverse.out();
-            float* sum = &powers[h * kHop];
-#pragma omp simd
-            for (int i = 0; i < kHop; ++i)
-                sum[i] += power(correlation[i]);
+            add_power(inverse.out(), &powers[h * kHop]);
         }
     }
 }
 
 void Detector::State::pick_peaks(std::vector<Detection>& found)
 {
-    std::array<float, kHop> highest{};
-    for (size_t h = 0; h < templates.size(); ++h)
-        for (int i = 0; i < kHop; ++i)
-            highest[i] = std::max(highest[i], powers[h * kHop + i]);
-    const double total = energy_before.back();
+    const auto scores = best_scores(powers.data(), templates.size(), energy_before.data());
     for (int i = 0; i < kHop; ++i) {
         if (peak && block_start + i > peak->first + kExclusion) {
             found.push_back(*peak);
             peak.reset();
         }
-        const double energy = energy_before[i + kLength] - energy_before[i] + kSilence * total;
-        if (!(highest[i] * total > (peak ? peak->score : options.threshold) * energy))
+        if (!(scores[i] > (peak ? peak->score : options.threshold)))
             continue;
         int best = 0;
-        while (powers[best * kHop + i] < highest[i])
-            ++best;
-        peak = {block_start + i, (best - reach) * kCfoStep,
-                static_cast<float>(highest[i] * total / energy)};
+        for (int h = 1; h <= 2 * reach; ++h)
+            best = powers[h * kHop + i] > powers[best * kHop + i] ? h : best;
+        peak = {block_start + i, (best - reach) * kCfoStep, scores[i]};
     }
 }
 
