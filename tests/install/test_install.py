@@ -34,7 +34,9 @@ class User:
     def __init__(self, folder):
         self.home, self.checkout = folder / "home", folder / "gr-linklab"
         self.home.mkdir()
-        kept = re.compile(r"CMAKE_.*|PIP_.*|SSL_CERT_.*|.*_CA_BUNDLE|.*_proxy", re.IGNORECASE)
+        kept = re.compile(
+            r"LANG|LC_.*|CMAKE_.*|PIP_.*|SSL_CERT_.*|.*_CA_BUNDLE|.*_proxy", re.IGNORECASE
+        )
         self.environment = {
             key: value for key, value in os.environ.items() if kept.fullmatch(key)
         } | {
