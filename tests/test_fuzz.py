@@ -118,6 +118,7 @@ def check_stream(datagrams):
 
 @fuzz
 @given(st.sampled_from(["samples", "track", "loss", "gap"]), damage_of(160, 2))
+@example("samples", [(40, struct.pack("<f", math.nan))])
 def test_datagrams_with_a_true_checksum(kind, damage):
     packer = Packer()
     before = packer.samples(estimates(0, 10))
@@ -135,6 +136,7 @@ def test_datagrams_with_a_true_checksum(kind, damage):
 
 @fuzz
 @given(damage_of(120), st.sampled_from([0, 5e-324, 1e-300, 1, 9e29]))
+@example([], 1e-300)
 def test_the_authors_datagrams(damage, level):
     usual = wire.pack_authors(np.random.default_rng(1).uniform(1, 2, (20, 2)))
     counts = check_stream(
@@ -233,6 +235,7 @@ META = {
 
 @fuzz
 @given(edits_of(META))
+@example([(("captures", 0, "core:sample_start"), 2**53 - 1)])
 def test_sigmf_metadata(edits):
     Path("a.sigmf-data").write_bytes(bytes(816))
     Path("a.sigmf-meta").write_text(edited(META, edits))
@@ -251,7 +254,7 @@ def value_parsers(parser):
         if isinstance(action, argparse._SubParsersAction):
             for command in action.choices.values():
                 yield from value_parsers(command)
-        elif action.type not in (None, Path, str.lower, str.upper):
+        elif action.type not in (None, Path) and not action.choices:
             yield action.option_strings or action.dest, action.type
 
 

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import HELLO, ROOT
 
 PAGE = (ROOT / "docs" / "install.md").read_text()
 CCACHE_DIR = subprocess.check_output(["ccache", "-k", "cache_dir"], text=True).strip()
@@ -45,6 +45,7 @@ class User:
             "TMPDIR": str(folder),
             # With the same paths and flags in every build, each file is compiled once.
             "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
+            "CXX": "c++",
             "CCACHE_DIR": CCACHE_DIR,
             "CCACHE_BASEDIR": str(folder),
             "CCACHE_NOHASHDIR": "1",
@@ -83,7 +84,7 @@ def check_use(shell, linklab, examples):
     shell(f"{linklab} doctor")
     blocks = {path.name.removesuffix(".block.yml") for path in ROOT.glob("grc/*.block.yml")}
     assert set(shell(f"python3 -c '{LIST_BLOCKS}'").split()) >= blocks
-    assert "Hello, LTE" in shell(
+    assert HELLO.hex(" ") in shell(
         f"grcc -o . {examples}/ambc_headless.grc; python3 ambc_headless.py"
     )
 

@@ -25,6 +25,8 @@ class FileStream:
         self._file, self._at, self._left = file, start, length
 
     def read_into(self, buffer: memoryview) -> int | None:
+        if not self._left:
+            return None  # an empty stretch may start anywhere, also where no seek can go
         if self._file.tell() != self._at:
             self._file.seek(self._at)
         count: int = self._file.readinto(buffer[: self._left])  # type: ignore[attr-defined]

@@ -146,7 +146,7 @@ class Unpacker:
             self.has_pilots = True
             level = float(sums[sent].mean())
             steady = 0.5 * level < self._authors_level < 2 * level
-            self._authors_level += (level - self._authors_level) * (0.02 if steady else 1)
+            self._authors_level = 0.98 * self._authors_level + 0.02 * level if steady else level
             gain = sums / self._authors_level
             samples["slot"], samples["symbol"] = np.arange(40) // 2, np.arange(40) % 2 * 4
             samples["gain"], samples["power"], samples["magnitude"] = gain, gain**2, gain

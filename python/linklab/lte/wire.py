@@ -79,7 +79,8 @@ class Datagram:
         body = data[_HEADER.size : -_CRC.size]
         if kind == SAMPLES and count and len(body) == count * _SAMPLE.itemsize:
             samples = np.frombuffer(body, _SAMPLE).astype(CHANNEL_SAMPLE)
-            if (np.abs(samples["time"]) < _LATEST_S).all():
+            finite = all(np.isfinite(samples[field]).all() for field in _SAMPLE.names)
+            if finite and (np.abs(samples["time"]) < _LATEST_S).all():
                 return Datagram(stream, sequence, samples)
         if kind == STATUS and len(body) == _STATUS.size:
             return Datagram(stream, sequence, _unpack_status(body))
