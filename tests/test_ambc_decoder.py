@@ -11,6 +11,8 @@ from helpers import HELLO
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+pytestmark = pytest.mark.core
+
 
 def channel(payloads, esn0_db, angle_deg=40, clock=None, seed=1, start=0.7, gap=0.5):
     rng, times, starts = np.random.default_rng(seed), [], [start]

@@ -6,6 +6,8 @@ import pytest
 from gnuradio.linklab.lte.downlink import Downlink
 from helpers import HELLO, noise, receive, tagged
 
+pytestmark = pytest.mark.core
+
 RATE = 1.92e6
 PAYLOADS = [HELLO, HELLO[::-1], HELLO.swapcase()]
 

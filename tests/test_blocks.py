@@ -9,6 +9,8 @@ from gnuradio.linklab.ambc.monitor import message_fields
 from gnuradio.linklab.lte.downlink import Downlink
 from helpers import HELLO, on_air, wait_until
 
+pytestmark = pytest.mark.core
+
 
 def collect(flowgraph, block, *ports):
     mailbox = linklab.mailbox()

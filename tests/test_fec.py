@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+pytestmark = pytest.mark.core
+
 GENERATORS = [[int(tap) for tap in f"{octal:07b}"] for octal in (0o133, 0o171, 0o165)]
 messages = arrays(np.uint8, st.integers(1, 200), elements=st.integers(0, 1))
 

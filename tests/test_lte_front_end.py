@@ -8,6 +8,8 @@ from gnuradio.linklab.lte import bands
 from gnuradio.linklab.lte.downlink import Downlink
 from helpers import noise, on_air, receive
 
+pytestmark = pytest.mark.core
+
 RATE = 1.92e6
 
 
