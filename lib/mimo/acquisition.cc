@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "acquisition.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::linklab::mimo {
+namespace {
+
+constexpr int kMostRounds = 5;
+constexpr size_t kProbeSymbols = 64; // enough to tell whose steps a channel carries
+constexpr size_t kWitnessSymbols = 3 * kProbeSymbols;
+/// Paths that share the first figure have found the same channels. Those that share the second
+/// would teach another pass nothing new, and nor would a gain of fewer nats than the third.
+constexpr double kSameChannels = 0.8, kSettled = 0.95, kLeastGain = 3;
+constexpr double kDopplers[] = {0.01, 0.025, 0.05, 0.075, 0.1, 0.125, 0.15, 0.18, 0.21, 0.25, 0.3};
+/// With many rings, a gain that is a little off puts the outer ones on their neighbours.
+constexpr double kGains[] = {0.88, 0.91, 0.94, 0.96, 0.98, 1.02, 1.04, 1.06, 1.1, 1.14};
+constexpr double kMostSignal = 0.99;
+
+} // namespace
+
+double agreement(const Path& a, const Path& b, size_t first)
+{
+    return std::inner_product(a.begin() + first, a.end(), b.begin() + first, 0.0, std::plus(),
+                              std::equal_to()) /
+           (a.size() - first);
+}
+
+Acquisition::Acquisition(const Scheme& scheme, const BeamSearch& search, const Block& block)
+    : d_scheme(scheme), d_search(search), d_block(block), d_mirror(block.mirrored()),
+      d_signal(blind_signal(scheme, block))
+{
+}
+
+Model Acquisition::guess(double signal, double speed) const
+{
+    const double bounded = std::min(signal, kMostSignal);
+    return {bounded, 1 - bounded, speed};
+}
+
+Path Acquisition::mirrored(const Path& path) const
+{
+    const int steps = d_scheme.joint_phases() - 1;
+    Path mirror(path.rbegin(), path.rend());
+    for (size_t n = mirror.size(); n-- > 0;)
+        mirror[n] = (mirror[n] & ~steps) | (n ? mirror[n - 1] & steps : 0);
+    return mirror;
+}
+
+Fit Acquisition::slow(double drift, bool backward) const
+{
+    const Model model = guess(d_signal, drift);
+    Path first = d_search.search(Kalman(d_scheme, block(backward), model)).path;
+    Fit fit = fit_slow(d_scheme, block(backward), std::move(first), model);
+    for (int round = 0; round < kMostRounds; ++round) {
+        Fit next = turn_back(fit, backward);
+        const double gain = fit.cost - next.cost;
+        const bool settled = agreement(next.path, mirrored(fit.path)) > kSettled;
+        if (gain > 0) {
+            fit = std::move(next);
+            backward = !backward;
+        }
+        if (settled || gain < kLeastGain)
+            break;
+    }
+    if (backward)
+        fit.path = mirrored(fit.path);
+    return fit;
+}
+
+/// From a fit in the direction given, one in the other.
+Fit Acquisition::turn_back(const Fit& fit, bool backward) const
+{
+    Kalman filter(d_scheme, block(backward), fit.model);
+    for (size_t n = 0; n < fit.path.size(); ++n) {
+        filter.predict(n);
+        filter.learn(filter, n, fit.path[n]);
+    }
+    filter.turn_into(block(!backward));
+    const auto pass = [&] {
+        Path path = d_search.search(filter, 1).path;
+        path[0] = fit.path.back();
+        return fit_slow(d_scheme, filter.block(), std::move(path), fit.model);
+    };
+    Fit best = pass();
+    if (reassign(filter))
+        if (Fit other = pass(); other.cost < best.cost)
+            best = std::move(other);
+    return best;
+}
+
+/// Gives each channel to the user whose steps and power suit it, or the gain that suits the rings.
+/// Returns whether anything changed.
+bool Acquisition::reassign(Kalman& filter) const
+{
+    double least = filter.power_cost() + d_search.search(filter, 1, kProbeSymbols).cost;
+    const double first = least;
+    const auto consider = [&](const Kalman& other, double power_cost) {
+        if (const double cost = power_cost + d_search.search(other, 1, kProbeSymbols).cost;
+            cost < least) {
+            least = cost;
+            filter = other;
+        }
+    };
+    if (d_scheme.rings() > 2) {
+        const Kalman before = filter;
+        for (const double gain : kGains) {
+            Kalman other = before;
+            other.amplify(gain);
+            consider(other, before.power_cost());
+        }
+    }
+    for (double before = INFINITY; least < before;) {
+        before = least;
+        for (int a = 1; a < d_scheme.users(); ++a)
+            for (int b = 0; b < a; ++b) {
+                Kalman other = filter;
+                other.swap_users(a, b);
+                consider(other, other.power_cost());
+            }
+    }
+    return least < first;
+}
+
+bool Acquisition::witnessed(const Path& path, double drift) const
+{
+    if (path.size() < 2 * kWitnessSymbols)
+        return false;
+    const Kalman fresh(d_scheme, d_mirror, guess(d_signal, drift));
+    return agreement(d_search.search(fresh, 0, kWitnessSymbols).path, mirrored(path),
+                     kWitnessSymbols - kProbeSymbols) > kSameChannels;
+}
+
+Fit Acquisition::fast(bool backward) const
+{
+    const Lags lags(block(backward));
+    Fit fit{{}, {}, INFINITY};
+    double least = INFINITY;
+    for (const double doppler : kDopplers) {
+        const Model model = guess(d_signal / Window::correlation(doppler, 1), doppler);
+        const double cost = d_search.search(Window(d_scheme, lags, model), 0, kProbeSymbols).cost;
+        if (cost < least) {
+            least = cost;
+            fit.model = model;
+        }
+    }
+    for (int round = 0; round < kMostRounds; ++round) {
+        Path path = d_search.search(Window(d_scheme, lags, fit.model)).path;
+        const bool settled = round && agreement(path, fit.path) > kSettled;
+        Fit next = fit_fast(d_scheme, lags, std::move(path), fit.model);
+        const double gain = fit.cost - next.cost;
+        if (gain > 0)
+            fit = std::move(next);
+        if (settled || gain < kLeastGain)
+            break;
+    }
+    if (backward)
+        fit.path = mirrored(fit.path);
+    return fit;
+}
+
+} // namespace gr::linklab::mimo

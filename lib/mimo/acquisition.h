@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "beam_search.h"
+#include "model_fit.h"
+
+namespace gr::linklab::mimo {
+
+/// The share of `a`, from `first` on, that `b` has too.
+double agreement(const Path& a, const Path& b, size_t first = 0);
+
+/// Ways to go from no knowledge of a block to a fit. Each may end at a false one.
+class Acquisition {
+public:
+    /// All three must outlive it.
+    Acquisition(const Scheme& scheme, const BeamSearch& search, const Block& block);
+
+    /// For slow channels: searches with a filter that forgets by `drift`, so that a bad beginning
+    /// can come right, then to and fro, each pass beginning with what the last one learnt.
+    Fit slow(double drift, bool backward) const;
+    /// Whether a short start from the far end makes the same decisions, which spares a whole one.
+    bool witnessed(const Path& path, double drift) const;
+    /// For fast channels: finds the Doppler, then searches and fits by turns.
+    Fit fast(bool backward) const;
+
+    double signal() const { return d_signal; }
+
+private:
+    const Block& block(bool backward) const { return backward ? d_mirror : d_block; }
+    Model guess(double signal, double speed) const;
+    Path mirrored(const Path& path) const;
+    Fit turn_back(const Fit& fit, bool backward) const;
+    bool reassign(Kalman& filter) const;
+
+    const Scheme& d_scheme;
+    const BeamSearch& d_search;
+    const Block& d_block;
+    const Block d_mirror;
+    const double d_signal;
+};
+
+} // namespace gr::linklab::mimo

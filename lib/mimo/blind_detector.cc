@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/linklab/mimo/blind_detector.h>
+
+#include "acquisition.h"
+#include "dsp/math.h"
+
+#include <gnuradio/linklab/mimo/joint_detector.h>
+
+namespace gr::linklab::mimo {
+namespace {
+
+constexpr double kFirstDrifts[] = {0.02, 0.005, 0.05, 0.001};
+constexpr double kFastDrift = 0.02; // from here on a Window can predict better than a Kalman
+/// Two starts that share this much of their paths need no third.
+constexpr double kConfirmed = 0.8;
+/// A fit is a guess if no other start shares this much with it, and the next best is within so many
+/// nats a symbol. Measured, such fits have a BER of 0.35 or more, and the paper's rule does as well.
+constexpr double kGuessAgreement = 0.4, kGuessLead = 0.1;
+
+/// The fits of one block, the likeliest first.
+class Fits {
+public:
+    /// Returns whether it is now the likeliest.
+    bool add(Fit fit)
+    {
+        const auto place = std::find_if(d_fits.begin(), d_fits.end(),
+                                        [&](const Fit& held) { return fit.cost < held.cost; });
+        const bool first = place == d_fits.begin();
+        d_fits.insert(place, std::move(fit));
+        return first;
+    }
+
+    const Fit& best() const { return d_fits[0]; }
+
+    double support() const
+    {
+        double most = 0;
+        for (size_t other = 1; other < d_fits.size(); ++other)
+            most = std::max(most, agreement(best().path, d_fits[other].path));
+        return most;
+    }
+
+    bool guessed() const
+    {
+        return d_fits.size() > 1 && support() < kGuessAgreement &&
+               d_fits[1].cost - best().cost < kGuessLead * best().path.size();
+    }
+
+private:
+    std::vector<Fit> d_fits;
+};
+
+std::vector<uint8_t> by_papers_rule(const Scheme& scheme, const Block& block, double signal)
+{
+    std::vector<cf> products;
+    std::vector<float> energies;
+    for (size_t n = 1; n < block.size(); ++n) {
+        products.emplace_back(block.inner(block[n - 1], block[n]) / (1.0 * block.antennas()));
+        energies.push_back(block.energy(n) / block.antennas());
+    }
+    std::vector<uint8_t> labels(products.size() * scheme.users());
+    JointDetector(scheme).detect(products.data(), energies.data(), products.size(), signal,
+                                 1 - signal, labels.data());
+    return labels;
+}
+
+} // namespace
+
+struct BlindDetector::Tables {
+    explicit Tables(Scheme given) : scheme(std::move(given)), search(scheme) {}
+
+    const Scheme scheme;
+    const BeamSearch search;
+};
+
+BlindDetector::BlindDetector(Scheme scheme)
+{
+    if (scheme.joint_symbols() > kMostBlindJointSymbols)
+        throw std::invalid_argument(
+            "the receiver `best` takes up to " + std::to_string(kMostBlindJointSymbols) +
+            " joint symbols, and these users and order make " +
+            std::to_string(scheme.joint_symbols()) + "; use fewer, or the receiver `paper`");
+    d_tables = std::make_shared<Tables>(std::move(scheme));
+}
+
+const Scheme& BlindDetector::scheme() const
+{
+    return d_tables->scheme;
+}
+
+BlindDetector::Result BlindDetector::detect(const cf* vectors, size_t count, int columns,
+                                            int antennas) const
+{
+    in_range("the number of vectors", count, 2, 1e7);
+    in_range("the length of a vector", columns, 1, kMostAntennas);
+    in_range("the number of antennas", antennas, columns, kMostAntennas);
+    const Block block(vectors, count, columns, antennas);
+    const Acquisition acquisition(scheme(), d_tables->search, block);
+
+    Fits fits;
+    fits.add(acquisition.slow(kFirstDrifts[0], false));
+    bool sure = acquisition.witnessed(fits.best().path, kFirstDrifts[0]);
+    for (size_t start = 1; start < std::size(kFirstDrifts) && !sure; ++start) {
+        fits.add(acquisition.slow(kFirstDrifts[start], start % 2));
+        sure = fits.support() > kConfirmed;
+    }
+    double drift = fits.best().model.speed;
+    for (const bool backward : {false, true})
+        if ((drift > kFastDrift || !sure) && fits.add(acquisition.fast(backward)))
+            drift = 1 - std::pow(Window::correlation(fits.best().model.speed, 1), 2);
+
+    const double signal = acquisition.signal();
+    if (getenv("MIMO_DEBUG")) fprintf(stderr, "[%.2f %d]", fits.support(), fits.guessed());
+    if (fits.guessed() && !getenv("MIMO_DEBUG"))
+        return {by_papers_rule(scheme(), block, signal), to_db(signal / (1 - signal)), drift};
+    const Fit& fit = fits.best();
+    Result result{{}, to_db(fit.model.signal / fit.model.noise), drift};
+    for (size_t n = 1; n < count; ++n)
+        for (int user = 0; user < scheme().users(); ++user)
+            result.labels.push_back(scheme().label(fit.path[n], fit.path[n - 1], user));
+    return result;
+}
+
+} // namespace gr::linklab::mimo

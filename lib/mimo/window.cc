@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "window.h"
+
+#include "dsp/math.h"
+
+namespace gr::linklab::mimo {
+
+Lags::Lags(const Block& block) : d_block(block), d_products(block.size())
+{
+    for (size_t n = 0; n < block.size(); ++n)
+        for (size_t lag = 0; lag <= std::min<size_t>(n, kWindow); ++lag)
+            d_products[n][lag] = block.inner(block[n - lag], block[n]);
+}
+
+Window::Window(const Scheme& scheme, const Lags& lags, const Model& model)
+    : d_scheme(&scheme), d_lags(&lags), d_noise(model.noise), d_sent(scheme.users()),
+      d_weights(scheme.users()), d_next(scheme.users(), model.noise)
+{
+    for (int lag = 0; lag <= kWindow; ++lag)
+        d_signal[lag] = model.signal * correlation(model.speed, lag);
+}
+
+double Window::correlation(double doppler, int lag)
+{
+    return j0(kTau * doppler * lag);
+}
+
+const Prediction& Window::predict(size_t n)
+{
+    const int users = d_next.users, size = static_cast<int>(std::min<size_t>(n, kWindow));
+
+    // Cholesky's factor of the window's covariance, with the reciprocals of its diagonal.
+    std::array<Column, kWindow> root;
+    double reciprocal[kWindow];
+    for (int a = 0; a < size; ++a)
+        for (int b = 0; b <= a; ++b) {
+            cd sum = 0;
+            for (int j = 0; j < users; ++j)
+                sum += d_scheme->share(j) * std::conj(d_sent[j][a]) * d_sent[j][b];
+            sum *= d_signal[a - b];
+            for (int k = 0; k < b; ++k)
+                sum -= root[a][k] * std::conj(root[b][k]);
+            if (b < a)
+                root[a][b] = sum * reciprocal[b];
+            else
+                reciprocal[a] = 1 / std::sqrt(sum.real() + d_noise);
+        }
+
+    d_next.energy = d_lags->inner(n, 0).real();
+    for (int i = 0; i < users; ++i) {
+        Column wanted, overlap;
+        Column& weights = d_weights[i];
+        for (int a = 0; a < size; ++a) {
+            cd sum = wanted[a] = d_scheme->share(i) * d_signal[a + 1] * std::conj(d_sent[i][a]);
+            for (int k = 0; k < a; ++k)
+                sum -= root[a][k] * weights[k];
+            weights[a] = sum * reciprocal[a];
+        }
+        for (int a = size; a-- > 0;) {
+            cd sum = weights[a];
+            for (int k = a + 1; k < size; ++k)
+                sum -= std::conj(root[k][a]) * weights[k];
+            weights[a] = sum * reciprocal[a];
+        }
+        d_next.correlations[i] = 0;
+        for (int a = 0; a < size; ++a) {
+            d_next.correlations[i] += std::conj(weights[a]) * d_lags->inner(n, a + 1);
+            for (int b = 0; b <= a; ++b)
+                overlap[a] += d_lags->inner(n - 1 - b, a - b) * weights[b];
+            for (int b = a + 1; b < size; ++b)
+                overlap[a] += std::conj(d_lags->inner(n - 1 - a, b - a)) * weights[b];
+        }
+        for (int j = 0; j <= i; ++j) {
+            cd gram = 0, covariance = i == j ? d_scheme->share(i) * d_signal[0] : 0;
+            for (int a = 0; a < size; ++a) {
+                gram += std::conj(overlap[a]) * d_weights[j][a];
+                covariance -= std::conj(wanted[a]) * d_weights[j][a];
+            }
+            d_next.set(i, j, gram, covariance);
+        }
+    }
+    return d_next;
+}
+
+Surprise Window::learn(const Window& before, size_t, int joint)
+{
+    std::array<cd, kMostBlindUsers> x, spread, missed;
+    const double amplitude = d_scheme->amplitude(d_scheme->ring(joint));
+    for (int j = 0; j < d_next.users; ++j) {
+        const cd step = d_scheme->step(joint, j);
+        x[j] = amplitude * step;
+        for (int a = kWindow - 1; a > 0; --a)
+            d_sent[j][a] = before.d_sent[j][a - 1] * std::conj(step);
+        d_sent[j][0] = amplitude;
+    }
+    return before.d_next.surprise(x.data(), spread.data(), missed.data());
+}
+
+} // namespace gr::linklab::mimo

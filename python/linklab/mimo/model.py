@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The sweep's experiment: the paper's channel, drawn anew for each block."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..sweep import Point, Tally
+from . import BLOCK_SYMBOLS, BlindDetector, Design, JointDetector, fading
+from .modulator import gray, modulate
+
+Labels = NDArray[np.uint8]
+
+PILOT_OVERHEAD = 1 / 3
+_BLOCKS = {"paper": 50, "coherent": 50, "best": 5}  # in one trial
+_ONES = np.array([label.bit_count() for label in range(256)], np.uint8)
+
+
+@dataclass(frozen=True)
+class MimoExperiment:
+    """A point has `receiver`, `antennas`, `snr_db` and perhaps `doppler`.
+
+    A block's first symbol is the reference. All the others count, however `best` fared in finding
+    the channels.
+    """
+
+    design: Design
+    block_symbols: int = BLOCK_SYMBOLS
+    estimation_error: float | None = None
+    """The variance of the `coherent` receiver's error in each channel. By default that of the
+    noise, which is what one orthogonal pilot symbol for each user leaves."""
+
+    def trial(self, point: Point, rng: np.random.Generator) -> Tally:
+        design, receiver = self.design, point["receiver"]
+        blocks = max(1, _BLOCKS[receiver] * BLOCK_SYMBOLS // max(self.block_symbols, 100))
+        shape = (blocks, self.block_symbols, design.users)
+        sent = rng.integers(design.order, size=shape, dtype=np.uint8)
+        run = {"paper": self._paper, "best": self._best, "coherent": self._coherent}[receiver]
+        errors = _ONES[np.array(run(sent, point, rng)) ^ sent[:, 1:]].sum(1, dtype=np.int64)
+        bits, tally = (self.block_symbols - 1) * design.bits, Tally()
+        tally.add_blocks(bits * design.users, errors.sum(1), frames=False)
+        for user in range(design.users):
+            own = Tally()
+            own.add_blocks(bits, errors[:, user], frames=False)
+            tally.update({f"user{user + 1}_{key}": count for key, count in own.items()})
+        return tally
+
+    def figures(self, tally: Tally) -> dict[str, Any]:
+        users = [_of_user(tally, user + 1).figures() for user in range(self.design.users)]
+        return {
+            "ber_users": [user["ber"] for user in users],
+            "ber_users_intervals": [user["ber_interval"] for user in users],
+        }
+
+    def _mixes(self, sent: Labels, point: Point) -> list[fading.Samples]:
+        symbols = modulate(self.design, sent.reshape(-1, self.design.users)).reshape(sent.shape)
+        return [fading.mixing(block, point.get("doppler", 0)) for block in symbols]
+
+    def _paper(self, sent: Labels, point: Point, rng: np.random.Generator) -> list[Labels]:
+        detector, noise = JointDetector(self.design.scheme()), fading.noise_power(point["snr_db"])
+        return [
+            detector.detect(*fading.combined(rng, mix, point["antennas"], noise), 1, noise)
+            for mix in self._mixes(sent, point)
+        ]
+
+    def _best(self, sent: Labels, point: Point, rng: np.random.Generator) -> list[Labels]:
+        detector, noise = BlindDetector(self.design.scheme()), fading.noise_power(point["snr_db"])
+        antennas = point["antennas"]
+        return [
+            detector.detect(fading.received(rng, mix, antennas, noise), antennas)[0]
+            for mix in self._mixes(sent, point)
+        ]
+
+    def _coherent(self, sent: Labels, point: Point, rng: np.random.Generator) -> list[Labels]:
+        """Plain PSK at equal powers, and maximum-ratio combining with imperfect channels."""
+        users, order = self.design.users, self.design.order
+        noise = fading.noise_power(point["snr_db"])
+        error = noise if self.estimation_error is None else self.estimation_error
+        labels = gray(np.arange(order))
+        points = np.exp(2j * np.pi * np.argsort(labels) / order) / users**0.5
+        decided = []
+        for block in sent[:, 1:]:
+            channels, errors = np.split(fading.short_rows(rng, 2 * users, point["antennas"]), 2)
+            vectors = points[block] @ channels
+            vectors += noise**0.5 * fading.gaussian(rng, *vectors.shape)
+            turns = np.angle(vectors @ (channels + error**0.5 * errors).conj().T) / (2 * np.pi)
+            decided.append(labels[np.rint(turns * order).astype(int) % order].astype(np.uint8))
+        return decided
+
+
+def _of_user(tally: Tally, user: int) -> Tally:
+    prefix = f"user{user}_"
+    return Tally({k.removeprefix(prefix): v for k, v in tally.items() if k.startswith(prefix)})
