@@ -27,7 +27,6 @@ public:
 
 private:
     const Block& block(bool backward) const { return backward ? d_mirror : d_block; }
-    Model guess(double signal, double speed) const;
     Path mirrored(const Path& path) const;
     Fit turn_back(const Fit& fit, bool backward) const;
     bool reassign(Kalman& filter) const;

@@ -13,9 +13,9 @@ constexpr double kFirstDrifts[] = {0.02, 0.005, 0.05, 0.001};
 constexpr double kFastDrift = 0.02; // from here on a Window can predict better than a Kalman
 /// Two starts that share this much of their paths need no third.
 constexpr double kConfirmed = 0.8;
-/// A fit is a guess if no other start shares this much with it, and the next best is within so many
-/// nats a symbol. Measured, such fits have a BER of 0.35 or more, and the paper's rule does as well.
-constexpr double kGuessAgreement = 0.4, kGuessLead = 0.1;
+/// Choosing a path can make even noise likelier, by up to the nats that it takes to name the path.
+/// A fit that gains less than this many times that is a guess, with a BER of 0.3 or more.
+constexpr double kLeastEvidence = 1.1;
 
 /// The fits of one block, the likeliest first.
 class Fits {
@@ -38,12 +38,6 @@ public:
         for (size_t other = 1; other < d_fits.size(); ++other)
             most = std::max(most, agreement(best().path, d_fits[other].path));
         return most;
-    }
-
-    bool guessed() const
-    {
-        return d_fits.size() > 1 && support() < kGuessAgreement &&
-               d_fits[1].cost - best().cost < kGuessLead * best().path.size();
     }
 
 private:
@@ -110,10 +104,10 @@ BlindDetector::Result BlindDetector::detect(const cf* vectors, size_t count, int
             drift = 1 - std::pow(Window::correlation(fits.best().model.speed, 1), 2);
 
     const double signal = acquisition.signal();
-    if (getenv("MIMO_DEBUG")) fprintf(stderr, "[%.2f %d]", fits.support(), fits.guessed());
-    if (fits.guessed() && !getenv("MIMO_DEBUG"))
-        return {by_papers_rule(scheme(), block, signal), to_db(signal / (1 - signal)), drift};
     const Fit& fit = fits.best();
+    const double gain = antennas - fit.cost / count; // nats a symbol, against noise alone
+    if (gain < kLeastEvidence * std::log(scheme().joint_symbols()))
+        return {by_papers_rule(scheme(), block, signal), to_db(signal / (1 - signal)), drift};
     Result result{{}, to_db(fit.model.signal / fit.model.noise), drift};
     for (size_t n = 1; n < count; ++n)
         for (int user = 0; user < scheme().users(); ++user)

@@ -15,7 +15,7 @@ constexpr double kLeastSnr = 1e-4, kMostSnr = 1e4;
 constexpr double kMostDrift = 0.95;
 /// Drift, against the noise, is felt only above this over the square of the block's length.
 constexpr double kLeastWander = 0.25;
-constexpr double kLeastDoppler = 1e-3, kMostDoppler = 0.35;
+constexpr double kLeastDoppler = 1e-3, kMostDoppler = 0.5;
 /// In nats: a gain that is worth a step, and a loss that says the step was too long.
 constexpr double kWorthwhile = 0.5, kSteep = 20;
 constexpr double kFinestStep = 1.005;
@@ -104,13 +104,24 @@ private:
     Fit d_best;
 };
 
-} // namespace
+/// The square of the signal's power, from the spread of the energies.
+double from_energies(const Scheme& scheme, const Block& block)
+{
+    const double antennas = block.antennas();
+    double seen = -1, expected = -1;
+    for (size_t n = 0; n < block.size(); ++n)
+        seen += block.energy(n) * block.energy(n) / (antennas * (antennas + 1) * block.size());
+    for (int ring = 0; ring < scheme.rings(); ++ring)
+        expected += std::pow(scheme.amplitude(ring), 4) / scheme.rings();
+    return expected > 0 ? seen / expected : 0;
+}
 
-double blind_signal(const Scheme& scheme, const Block& block)
+/// The same from the sizes of the products, which shrink as the channels change.
+double from_products(const Scheme& scheme, const Block& block)
 {
     const double antennas = block.antennas();
     if (antennas == 1)
-        return 0.5; // one product has the same size for signal as for noise
+        return 0.25; // one product has the same size for signal as for noise
     double seen = 0, expected = 0;
     for (size_t n = 1; n < block.size(); ++n)
         seen += power(block.inner(block[n - 1], block[n])) -
@@ -118,7 +129,17 @@ double blind_signal(const Scheme& scheme, const Block& block)
     seen /= (block.size() - 1) * antennas * (antennas - 1);
     for (int joint = 0; joint < scheme.joint_phases(); ++joint)
         expected += power(scheme.point(joint)) / scheme.joint_phases();
-    return std::clamp(std::sqrt(std::max(seen, 0.0) / expected), 0.3 / std::sqrt(antennas), 0.99);
+    return seen / expected;
+}
+
+} // namespace
+
+double blind_signal(const Scheme& scheme, const Block& block, double correlation)
+{
+    const double squared = scheme.phases() == 1
+                               ? from_energies(scheme, block)
+                               : from_products(scheme, block) / (correlation * correlation);
+    return std::clamp(std::sqrt(std::max(squared, 0.0)), 0.3 / std::sqrt(block.antennas()), 0.99);
 }
 
 Fit fit_slow(const Scheme& scheme, const Block& block, Path path, const Model& guess)

@@ -13,8 +13,9 @@ struct Fit {
     double cost; ///< minus the log of the block's likelihood, but for a constant
 };
 
-/// The signal that the products of neighbouring vectors show, which needs no decisions.
-double blind_signal(const Scheme& scheme, const Block& block);
+/// The signal's share of the power, roughly and without decisions, if a channel has this
+/// `correlation` from one symbol to the next.
+double blind_signal(const Scheme& scheme, const Block& block, double correlation = 1);
 
 /// Climb from `guess` to the likeliest model for a Kalman, or for a Window.
 Fit fit_slow(const Scheme& scheme, const Block& block, Path path, const Model& guess);
