@@ -13,7 +13,8 @@ constexpr size_t kWitnessSymbols = 3 * kProbeSymbols;
 /// Paths that share the first figure have found the same channels. Those that share the second
 /// would teach another pass nothing new, and nor would a gain of fewer nats than the third.
 constexpr double kSameChannels = 0.8, kSettled = 0.95, kLeastGain = 3;
-constexpr double kDopplers[] = {0.01, 0.025, 0.05, 0.075, 0.1, 0.125, 0.15, 0.18, 0.21, 0.25, 0.3, 0.35, 0.42, 0.49};
+constexpr double kDopplers[] = {0.01, 0.025, 0.05, 0.075, 0.1,  0.125, 0.15,
+                                0.18, 0.21,  0.25, 0.3,   0.35, 0.42,  0.49};
 /// With many rings, a gain that is a little off puts the outer ones on their neighbours.
 constexpr double kGains[] = {0.88, 0.91, 0.94, 0.96, 0.98, 1.02, 1.04, 1.06, 1.1, 1.14};
 
@@ -136,7 +137,8 @@ Fit Acquisition::fast(bool backward) const
     Fit fit{{}, {}, INFINITY};
     double least = INFINITY;
     for (const double doppler : kDopplers) {
-        const Model model = guess(blind_signal(d_scheme, d_block, Window::correlation(doppler, 1)), doppler);
+        const Model model =
+            guess(blind_signal(d_scheme, d_block, Window::correlation(doppler, 1)), doppler);
         const double cost = d_search.search(Window(d_scheme, lags, model), 0, kProbeSymbols).cost;
         if (cost < least) {
             least = cost;

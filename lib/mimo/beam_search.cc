@@ -52,7 +52,8 @@ void prune(std::vector<Candidate>& candidates, double limit, std::vector<Candida
 {
     auto end = std::remove_if(candidates.begin(), candidates.end(),
                               [&](const Candidate& c) { return c.cost > limit; });
-    if (const size_t enough = 3 * kSurvivors; static_cast<size_t>(end - candidates.begin()) > enough) {
+    if (const size_t enough = 3 * kSurvivors;
+        static_cast<size_t>(end - candidates.begin()) > enough) {
         std::nth_element(candidates.begin(), candidates.begin() + enough, end);
         end = candidates.begin() + enough;
     }
@@ -108,7 +109,8 @@ BeamSearch::Found BeamSearch::search(const Predictor& start, size_t first, size_
                 if ((partial - limit) * variance + antennas * (variance - usual) > 0)
                     continue;
                 const double cost = partial + antennas * std::log(variance / usual);
-                candidates.push_back({cost, survivors[parent].recent << kJointBits | joint, parent});
+                candidates.push_back(
+                    {cost, survivors[parent].recent << kJointBits | joint, parent});
                 limit = std::min(limit, cost + kMargin);
             }
         }

@@ -18,8 +18,8 @@ public:
         double cost; ///< minus the log of its likelihood, but for a constant
     };
 
-    /// Decides the vectors from `first` up to `end`, or to the end of the block. `start` is a Kalman
-    /// or a Window that has learnt those before.
+    /// Decides the vectors from `first` up to `end`, or to the end of the block. `start` is a
+    /// Kalman or a Window that has learnt those before.
     template <typename Predictor>
     Found search(const Predictor& start, size_t first = 0, size_t end = SIZE_MAX) const;
 

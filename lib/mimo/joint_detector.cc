@@ -29,7 +29,9 @@ LINKLAB_VECTORISED void nearest(const float* x, const float* y, const std::vecto
 
 JointDetector::JointDetector(Scheme scheme) : d_scheme(std::move(scheme))
 {
-    const auto product = [&](int a, int b) { return d_scheme.amplitude(a) * d_scheme.amplitude(b); };
+    const auto product = [&](int a, int b) {
+        return d_scheme.amplitude(a) * d_scheme.amplitude(b);
+    };
     // Of DAPSK's three sizes only the middle one, numbered 1, is a change of ring.
     const auto sizes = d_scheme.differential_rings()
                            ? std::vector{product(0, 0), product(0, 1), product(1, 1)}

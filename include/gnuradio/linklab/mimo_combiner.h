@@ -6,7 +6,8 @@
 
 namespace gr::linklab {
 
-/// Vectors of antennas in; mimo::combine's product out, and its energy on an optional second output.
+/// Vectors of antennas in; mimo::combine's product out, and its energy on an optional second
+/// output.
 class LINKLAB_API mimo_combiner : virtual public gr::sync_block {
 public:
     using sptr = std::shared_ptr<mimo_combiner>;

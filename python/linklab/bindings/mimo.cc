@@ -84,6 +84,7 @@ void bind_mimo(py::module& parent)
     module.attr("MOST_ANTENNAS") = kMostAntennas;
     module.attr("MOST_STREAMED_ANTENNAS") = kMostStreamedAntennas;
     module.attr("MOST_JOINT_SYMBOLS") = kMostJointSymbols;
+    module.attr("MOST_BLIND_JOINT_SYMBOLS") = kMostBlindJointSymbols;
     module.def("combine", &combine_array, "vectors"_a, "with_energies"_a = true,
                "Equation 2 for each row after the first, and each of those rows' mean energy.");
     module.def("closest_pairs", &closest_pairs, "sets"_a,

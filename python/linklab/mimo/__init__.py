@@ -10,6 +10,7 @@ BLOCK_SYMBOLS = 1000
 """How long the paper's channels stay the same."""
 MOST_ANTENNAS: int = _core.MOST_ANTENNAS
 MOST_STREAMED_ANTENNAS: int = _core.MOST_STREAMED_ANTENNAS
+MOST_BLIND_JOINT_SYMBOLS: int = _core.MOST_BLIND_JOINT_SYMBOLS
 
 BlindDetector = _core.BlindDetector
 JointDetector = _core.JointDetector
@@ -19,6 +20,7 @@ __all__ = [
     "BLOCK_SYMBOLS",
     "DESIGNS",
     "MOST_ANTENNAS",
+    "MOST_BLIND_JOINT_SYMBOLS",
     "MOST_STREAMED_ANTENNAS",
     "RECEIVERS",
     "BlindDetector",

@@ -101,7 +101,9 @@ def _intercalated(users: int, order: int) -> NDArray[np.float64]:
     earlier = _intercalated(users - 1, order)
     side = min(_D_GRID, math.isqrt(round(_D_BUDGET / 2 / order**users)))
     grid = 180 / order / side * np.arange(2 * side)
-    tried = (grid[:, None, None] + grid[1 : side + 1, None] * np.arange(order)).reshape(-1, 1, order)
+    tried = (grid[:, None, None] + grid[1 : side + 1, None] * np.arange(order)).reshape(
+        -1, 1, order
+    )
     angles = np.concatenate([np.broadcast_to(earlier, (len(tried), *earlier.shape)), tried], 1)
     return np.array(angles[least_distances(angles, np.ones(users)).round(9).argmax()])
 
@@ -133,13 +135,17 @@ def _single_user(name: str, order: int, ring_ratio: float) -> Design:
     if order < 4:
         raise InputError(f"{name} has two rings of at least two phases; give an order of 4 or more")
     in_range("the ratio of the rings", ring_ratio, 1.01, 100)
-    return Design(name, _rows(_angles("B", 1, order // 2)), (1.0,), (1.0, ring_ratio), name == "dapsk")
+    return Design(
+        name, _rows(_angles("B", 1, order // 2)), (1.0,), (1.0, ring_ratio), name == "dapsk"
+    )
 
 
 def _check_size(users: int, order: int) -> None:
     in_range("the number of users", users, 1, MOST_USERS)
     if not 2 <= order <= LARGEST_ORDER or order & (order - 1):
-        raise InputError(f"the order is {order}, but must be a power of two from 2 to {LARGEST_ORDER}")
+        raise InputError(
+            f"the order is {order}, but must be a power of two from 2 to {LARGEST_ORDER}"
+        )
     if order**users > _core.MOST_JOINT_SYMBOLS:
         raise InputError(
             f"{users} users of order {order} make {order**users} joint symbols, and {_core.MOST_JOINT_SYMBOLS} is the most; give fewer users or a lower order"

@@ -67,7 +67,9 @@ def combined(
     count, rows = mix.shape
     root = short_rows(rng, rows, antennas)
     spanned = root.shape[1]
-    products, energies = combine(mix @ root + np.float32(noise**0.5) * gaussian(rng, count, spanned))
+    products, energies = combine(
+        mix @ root + np.float32(noise**0.5) * gaussian(rng, count, spanned)
+    )
     products *= spanned / antennas
     energies *= spanned / antennas
     if rest := antennas - spanned:

@@ -13,7 +13,6 @@ from .modulator import gray, modulate
 
 Labels = NDArray[np.uint8]
 
-PILOT_OVERHEAD = 1 / 3
 _BLOCKS = {"paper": 50, "coherent": 50, "best": 5}  # in one trial
 _ONES = np.array([label.bit_count() for label in range(256)], np.uint8)
 

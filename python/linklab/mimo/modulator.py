@@ -25,7 +25,9 @@ class Modulator:
         self._differential_rings = design.differential_rings
         ring_code, step_code = np.divmod(np.arange(design.order), len(angles))
         steps = [round(angle / 360 * 2**_PHASE_BITS) % 2**_PHASE_BITS for angle in angles.tolist()]
-        self._steps = np.array(steps, np.uint64)[np.argsort(gray(np.arange(len(angles))))[step_code]]
+        self._steps = np.array(steps, np.uint64)[
+            np.argsort(gray(np.arange(len(angles))))[step_code]
+        ]
         self._rings = np.argsort(gray(np.arange(len(rings))))[ring_code]
         self._phase, self._ring = np.uint64(0), 0
 

@@ -17,7 +17,8 @@ public:
     const Scheme& scheme() const { return d_scheme; }
 
     /// Writes a label for each user, for each of `count` symbols. `signal` is the users' total
-    /// power at one antenna, and `noise` the noise's. `energies` may be null unless they are needed.
+    /// power at one antenna, and `noise` the noise's. `energies` may be null unless they are
+    /// needed.
     void detect(const cf* products, const float* energies, size_t count, float signal, float noise,
                 uint8_t* labels) const;
 

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A user's bytes as a burst. docs/mimo.md defines the format."""
+
+import functools
+import struct
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import burst
+from ..errors import InputError
+from .designs import DESIGNS, Design, make_design
+from .modulator import Modulator
+
+FORMAT_VERSION = 1
+_FIELDS = struct.Struct("5B")  # version, design, users, bits a symbol, user
+_OVERHEAD_BYTES = 1 + burst.CRC_BYTES  # the user's number comes first
+
+_named_design = functools.cache(make_design)
+
+
+class Sender(NamedTuple):
+    design: Design
+    user: int
+
+
+def most_bytes(design: Design) -> int:
+    return (burst.MOST_SYMBOLS - 1) * design.bits // 8 - _OVERHEAD_BYTES
+
+
+def header_fields(design: Design, user: int) -> bytes:
+    if design.name not in DESIGNS or design != _named_design(
+        design.name, design.users, design.order
+    ):
+        raise InputError(
+            "a frame's header can name only the paper's designs, with their own powers"
+        )
+    return _FIELDS.pack(FORMAT_VERSION, DESIGNS.index(design.name), design.users, design.bits, user)
+
+
+def read_header(header: Any) -> Sender | None:
+    """None for a burst of another link or version, or one that makes no sense."""
+    version, index, users, bits, user = _FIELDS.unpack_from(header.fields)
+    if header.kind != burst.Kind.MIMO or version != FORMAT_VERSION:
+        return None
+    if (
+        index >= len(DESIGNS)
+        or not 1 <= user <= users
+        or (header.symbols - 1) * bits < 8 * _OVERHEAD_BYTES
+    ):
+        return None
+    try:
+        return Sender(_named_design(DESIGNS[index], users, 2**bits), user)
+    except InputError:
+        return None
+
+
+def amplitude(design: Design, user: int) -> float:
+    """Of a user's whole burst, so that all users together have a burst's usual level."""
+    return float((design.powers[user - 1] / sum(design.powers)) ** 0.5)
+
+
+def payload_symbols(design: Design, user: int, payload: bytes) -> NDArray[np.complex64]:
+    """A reference symbol, then the user's number, the payload and their CRC, at unit power."""
+    modulator = Modulator(design, user)
+    if len(payload) > most_bytes(design):
+        raise InputError(
+            f"a frame of order {design.order} holds up to {most_bytes(design)} bytes, not {len(payload)}; send less, or raise the order"
+        )
+    bits = np.unpackbits(np.frombuffer(burst.seal(bytes([user]) + payload), np.uint8))
+    bits = np.pad(bits, (design.bits, -len(bits) % design.bits)).reshape(-1, design.bits)
+    labels = bits @ (1 << np.arange(design.bits)[::-1])
+    return np.asarray(modulator(labels) / np.float32(amplitude(design, user)))
+
+
+def frame_samples(
+    design: Design, user: int, sequence: int, payload: bytes
+) -> NDArray[np.complex64]:
+    symbols = payload_symbols(design, user, payload)
+    header = burst.Header(burst.Kind.MIMO, sequence, header_fields(design, user))
+    return np.asarray(
+        burst.modulate(header, symbols, user - 1) * np.float32(amplitude(design, user))
+    )
+
+
+def read_payload(design: Design, labels: NDArray[np.uint8]) -> tuple[int, bytes] | None:
+    """The user's number and payload in one stream of labels, or None if the CRC fails."""
+    bits = np.unpackbits(labels[:, None], axis=1)[:, 8 - design.bits :].ravel()
+    data = burst.unseal(np.packbits(bits[: len(bits) // 8 * 8]).tobytes())
+    return (data[0], data[1:]) if data else None

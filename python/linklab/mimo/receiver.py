@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole receiver: samples at many antennas in, each user's frames out."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..burst import DEFAULT_MAX_CFO
+from ..errors import InputError, in_range
+from ..io.formats import Samples, item_type
+from ..io.stream_sink import StreamSink
+from . import MOST_BLIND_JOINT_SYMBOLS, RECEIVERS, BlindDetector, Design, JointDetector, combine
+from .alignment import Alignment
+from .designs import MOST_USERS
+from .frames import Sender, read_payload
+from .slots import Slot, SlotFinder
+
+USUAL_USERS = 4
+MOST_CHANNELS = 1024
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A user's burst whose header was read."""
+
+    sender: Sender
+    sequence: int
+    position: float
+    """Of its first symbol, in samples."""
+    cfo: float
+    snr_db: float
+    """Of all the users in its slot together, at one antenna."""
+    whole: bool
+    payload: bytes | None
+    """None if the burst was cut short, or its CRC failed."""
+
+
+class Receiver:
+    """Listens for users 1 to `users`. The design comes from each burst's header."""
+
+    def __init__(
+        self,
+        antennas: int,
+        receiver: str = "best",
+        users: int = USUAL_USERS,
+        max_cfo: float = DEFAULT_MAX_CFO,
+    ) -> None:
+        if receiver not in RECEIVERS:
+            raise InputError(f"there is no receiver {receiver!r}; choose best or paper")
+        in_range("the number of antennas", antennas, 1, MOST_CHANNELS)
+        in_range("the number of users", users, 1, MOST_USERS)
+        self._receiver, self._settings = receiver, (antennas, users, max_cfo)
+        self._finder = SlotFinder(*self._settings)
+
+    @property
+    def position(self) -> int:
+        """Samples so far, lost ones included."""
+        return self._finder.position
+
+    def process(self, samples: Samples) -> list[Frame]:
+        """Takes a row of antennas for each instant."""
+        rows = samples[:, None] if samples.ndim == 1 else samples
+        return self._decide(self._finder.process(rows))
+
+    def skip(self, lost: int) -> list[Frame]:
+        slots = self._finder.finish()
+        self._finder = SlotFinder(*self._settings, self.position + lost)
+        return self._decide(slots)
+
+    def finish(self) -> list[Frame]:
+        return self.skip(0)
+
+    def _decide(self, slots: list[Slot]) -> list[Frame]:
+        return [frame for slot in slots if slot.bursts for frame in self._frames(slot)]
+
+    def _frames(self, slot: Slot) -> Iterator[Frame]:
+        alignment = Alignment(slot.samples, slot.bursts)
+        alike: dict[tuple[Design, int], list[int]] = {}
+        for user, found in slot.bursts.items():
+            if found.whole:
+                alike.setdefault((slot.senders[user].design, found.header.symbols), []).append(user)
+        payloads: dict[int, bytes] = {}
+        for (design, _), users in alike.items():
+            # Users with the same steps may have changed places, so a payload says whose it is.
+            for labels in self._labels(design, users, alignment).T:
+                if read := read_payload(design, labels):
+                    payloads[read[0]] = read[1]
+        snr_db = 10 * math.log10(sum(alignment.powers.values()) / alignment.noise)
+        for user, found in slot.bursts.items():
+            yield Frame(
+                slot.senders[user],
+                found.header.sequence,
+                slot.start + found.position,
+                found.cfo,
+                snr_db,
+                found.whole,
+                payloads.get(user),
+            )
+
+    def _labels(self, design: Design, users: list[int], alignment: Alignment) -> NDArray[np.uint8]:
+        signal = sum(alignment.powers[user] for user in users)
+        vectors = alignment.vectors(users) / np.float32(math.sqrt(signal))
+        present = replace(
+            design,
+            angles_deg=tuple(design.angles_deg[user - 1] for user in users),
+            powers=tuple(design.powers[user - 1] for user in users),
+        )
+        if self._receiver == "paper" or design.order ** len(users) > MOST_BLIND_JOINT_SYMBOLS:
+            detector = JointDetector(present.scheme())
+            return np.asarray(detector.detect(*combine(vectors), 1, alignment.noise / signal))
+        # Real users have no power control.
+        present = replace(present, powers=tuple(alignment.powers[user] for user in users))
+        return np.asarray(BlindDetector(present.scheme()).detect(vectors)[0])
+
+
+class mimo_receiver(StreamSink):
+    """Vectors of antennas in; a PDU on `frames` for each good frame, and dictionaries on `status`."""
+
+    def __init__(
+        self,
+        sample_rate: float,
+        antennas: int,
+        receiver: str = "best",
+        users: int = USUAL_USERS,
+        max_cfo: float = DEFAULT_MAX_CFO,
+    ) -> None:
+        in_range("the sample rate", sample_rate, 1, 1e10)
+        core = Receiver(antennas, receiver, users, max_cfo)
+        super().__init__("mimo_receiver", item_type(antennas), sample_rate)
+        self._core = core
+
+    def take(self, items: Samples) -> None:
+        self._hand_on(self._core.process(items))
+
+    def skip(self, lost: int) -> None:
+        time = self._core.position / self.sample_rate
+        self._hand_on(self._core.skip(lost))
+        self.give_status({"type": "gap", "time": time, "seconds": lost / self.sample_rate})
+
+    def finish(self) -> None:
+        self._hand_on(self._core.finish())
+
+    def _hand_on(self, frames: list[Frame]) -> None:
+        for frame in frames:
+            design, user = frame.sender
+            fields: dict[str, Any] = {
+                "user": user,
+                "sequence": frame.sequence,
+                "time": frame.position / self.sample_rate,
+                "snr_db": frame.snr_db,
+                "cfo_hz": frame.cfo * self.sample_rate,
+                "design": design.name,
+                "users": design.users,
+                "order": design.order,
+            }
+            if frame.payload is None:
+                self.give_status({"type": "damaged" if frame.whole else "cut"} | fields)
+            else:
+                self.give_frame(fields, frame.payload)
