@@ -30,7 +30,7 @@ def register(verbs: options.Commands) -> None:
         type=options.whole(1, MOST_USERS),
         default=USUAL_USERS,
         metavar="J",
-        help="listen for users 1 to J; fewer is faster (default 4)",
+        help="wait for users 1 to J; those who send with them are found too (default 4)",
     )
 
 
@@ -49,18 +49,13 @@ class MimoListener(Listener):
     ) -> None:
         block = mimo_receiver(source.rate, source.channels, receiver, users, cfo)
         super().__init__([source], block, report)
-        self._users, self._damaged = users, 0
+        self._damaged = 0
 
     def _tell(self, fields: Fields, words: str) -> None:
         self.report.result(
             rounded(fields) | {"time": round(fields["time"], 6)},
             f"{fields['time']:9.4f} s  user {fields['user']}  frame {fields['sequence']}  {fields['snr_db']:5.1f} dB  {fields['cfo_hz']:+6.0f} Hz  {words}",
         )
-        if fields["users"] > self._users:
-            self._users = fields["users"]
-            self.report.note(
-                f"linklab: warning: this design has {self._users} users, and not all are listened for; give --users {self._users}"
-            )
 
     def take_frame(self, fields: Fields) -> None:
         self._tell(fields | {"payload": fields["payload"].hex()}, _shown(fields["payload"]))

@@ -15,19 +15,26 @@ from .. import burst
 from ..io.formats import Samples
 
 FRONT_SYMBOLS = burst.PREAMBLE_SYMBOLS + burst.HEADER_SYMBOLS
-_PREAMBLE_SAMPLES = burst.SAMPLES_PER_SYMBOL * burst.PREAMBLE_SYMBOLS
+PREAMBLE_SAMPLES = burst.SAMPLES_PER_SYMBOL * burst.PREAMBLE_SYMBOLS
 _TAIL_SYMBOLS = 10  # of a header, which the payload's pulses reach into
 
 
 def beam(samples: Samples, user: int, first: int, cfo: float) -> NDArray[np.complex128]:
     """Weights that bring out the preamble at sample `first` and turn away from the other users."""
-    heard = samples[first : first + _PREAMBLE_SAMPLES].astype(np.complex128)
+    heard = samples[first : first + PREAMBLE_SAMPLES].astype(np.complex128)
     wave = burst.shape(burst.preamble(user - 1))[burst.LEAD_SAMPLES :][: len(heard)]
     covariance = heard.conj().T @ heard
     # The more weights there are, the more they must be kept from fitting the noise.
-    covariance += np.eye(len(covariance)) * (2 * np.trace(covariance) / _PREAMBLE_SAMPLES + 1e-100)
+    covariance += np.eye(len(covariance)) * (2 * np.trace(covariance) / PREAMBLE_SAMPLES + 1e-100)
     wanted = heard.conj().T @ (wave * np.exp(2j * np.pi * cfo * np.arange(len(wave))))
     return np.asarray(np.linalg.solve(covariance, wanted))
+
+
+def without(samples: Samples, beams: list[NDArray[np.complex128]]) -> Samples:
+    """What is left when the users that these beams hear are taken out of the array."""
+    heard = samples @ np.stack(beams, 1)
+    directions = np.linalg.qr(samples.conj().T @ heard)[0].astype(np.complex64)
+    return np.asarray(samples - samples @ directions @ directions.conj().T)
 
 
 def _front(user: int, found: Any, length: int) -> NDArray[np.complex128]:
@@ -36,7 +43,7 @@ def _front(user: int, found: Any, length: int) -> NDArray[np.complex128]:
         np.concatenate([burst.preamble(user - 1), burst.encode_header(found.header)])
     )
     size = 1 << (length + len(wave)).bit_length()
-    delay = np.exp(-2j * np.pi * np.fft.fftfreq(size) * (found.position - burst.LEAD_SAMPLES))
+    delay = np.exp(-2j * np.pi * np.fft.fftfreq(size, 1.0) * (found.position - burst.LEAD_SAMPLES))
     carrier = np.exp(2j * np.pi * found.cfo * (np.arange(length) - found.position))
     return np.asarray(np.fft.ifft(np.fft.fft(wave, size) * delay)[:length] * carrier)
 

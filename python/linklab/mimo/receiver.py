@@ -40,7 +40,7 @@ class Frame:
 
 
 class Receiver:
-    """Listens for users 1 to `users`. The design comes from each burst's header."""
+    """Waits for users 1 to `users`, whose headers name the design and so all the other users."""
 
     def __init__(
         self,

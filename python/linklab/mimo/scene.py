@@ -38,7 +38,7 @@ class Scene:
     def __call__(self, bursts: Samples) -> Samples:
         """One burst of each user in, a column for each; a row of antennas out."""
         count = len(bursts)
-        delay = np.exp(-2j * np.pi * np.outer(np.fft.fftfreq(count), self.delays))
+        delay = np.exp(-2j * np.pi * np.fft.fftfreq(count, 1.0)[:, None] * self.delays)
         late = np.fft.ifft(np.fft.fft(bursts, axis=0) * delay, axis=0)
         late *= np.exp(2j * np.pi * np.outer(np.arange(count), self.cfos))
         self._channel.redraw()

@@ -11,21 +11,18 @@ from numpy.typing import NDArray
 
 from .. import burst
 from ..io.formats import Samples
-from .alignment import FRONT_SYMBOLS, beam
+from .alignment import FRONT_SYMBOLS, PREAMBLE_SAMPLES, beam, without
 from .frames import Sender, read_header
 
 SLOT_SPREAD = 128
-"""Bursts that begin within this many samples of the first are decided together."""
-_MARGIN = 256  # samples kept on each side of a burst
-_WAIT: int = burst.Detector.LATENCY  # which is also longer than a preamble, a header and a margin
-# Within a burst, data often score above the threshold, but far below a true preamble.
-_LEAST_SCORE_WITHIN = 0.4
+"""Bursts that begin within this many samples of each other are decided together."""
+_MARGIN = 2 * SLOT_SPREAD  # samples kept on each side
+_FRONT_SAMPLES = burst.SAMPLES_PER_SYMBOL * FRONT_SYMBOLS
+# After this every detection that overlaps a preamble is in, and so are a header and a margin.
+_WAIT: int = burst.Detector.LATENCY + PREAMBLE_SAMPLES
+# Other users' symbols often score above the threshold, but below this share of their own preamble.
+_SHADOW = 0.4
 _SAME_PLACE = 4  # samples
-
-
-def _threshold(antennas: int) -> float:
-    """Noise scores a Gamma variate over 256, which passes this less than once in e**14 tries."""
-    return (1 + math.sqrt(28 / antennas) + 14 / antennas) / 256 + 0.002
 
 
 class _Detection(NamedTuple):
@@ -36,22 +33,24 @@ class _Detection(NamedTuple):
 
 
 class _Arrival(NamedTuple):
-    detection: _Detection
+    """A burst whose header was read. Its samples are counted from its slot's start."""
+
     sender: Sender
     weights: NDArray[np.complex128]
-
-
-@dataclass
-class _OpenSlot:
     first: int
-    end: int = 0
-    score: float = 0
-    arrivals: list[_Arrival] = field(default_factory=list)
+    end: int
+
+
+class _OpenSlot(NamedTuple):
+    start: int
+    end: int
+    score: float
+    arrivals: list[_Arrival]
 
 
 @dataclass
 class Slot:
-    """Bursts that were sent together. A burst's position is counted in `samples`."""
+    """Bursts that were sent together, by user. A burst's position is counted in `samples`."""
 
     start: int
     samples: Samples
@@ -64,48 +63,60 @@ class SlotFinder:
 
     def __init__(self, antennas: int, users: int, max_cfo: float, position: int = 0) -> None:
         self.position = position
-        self._origin, self._max_cfo = position, max_cfo
-        self._detectors = [
-            burst.Detector(number, antennas, max_cfo, _threshold(antennas))
-            for number in range(users)
-        ]
-        silence = np.zeros((_WAIT, antennas), np.complex64)
-        self._held = deque([(position - _WAIT, silence)])
+        self._origin, self._antennas, self._max_cfo = position, antennas, max_cfo
+        self._detectors = [self._detector(user + 1) for user in range(users)]
+        self._held = deque([(position - _WAIT, np.zeros((_WAIT, antennas), np.complex64))])
         self._detections: list[_Detection] = []
         self._open: deque[_OpenSlot] = deque()
-        self._latest = _OpenSlot(position - 2 * _WAIT)
+        self._latest = _OpenSlot(position - _WAIT, position - _WAIT, 0, [])
 
     def process(self, samples: Samples) -> list[Slot]:
         kept = np.array(samples, np.complex64)
         if not np.isfinite(kept).all():
             kept[~np.isfinite(kept)] = 0
-        slots = self._advance([detector.process(kept) for detector in self._detectors], kept)
-        oldest = min([self.position - _WAIT, *(slot.first for slot in self._open)]) - _MARGIN
+        found = [detector.process(kept) for detector in self._detectors]
+        self._held.append((self.position, kept))
+        self.position += len(kept)
+        slots = self._advance(found, self.position)
+        oldest = min([self.position - _WAIT - _MARGIN, *(slot.start for slot in self._open)])
         while self._held[0][0] + len(self._held[0][1]) < oldest:
             self._held.popleft()
         return slots
 
     def finish(self) -> list[Slot]:
-        return self._advance([detector.finish() for detector in self._detectors], None)
+        return self._advance([detector.finish() for detector in self._detectors], math.inf)
 
-    def _advance(self, found: list[list[Any]], samples: Samples | None) -> list[Slot]:
-        if samples is not None:
-            self._held.append((self.position, samples))
-            self.position += len(samples)
-        now = math.inf if samples is None else self.position
-        for number, detections in enumerate(found):
+    def _detector(self, user: int) -> Any:
+        # Noise scores a Gamma variate over the preamble's length, and passes this once in e**14.
+        spread = math.sqrt(28 / self._antennas) + 14 / self._antennas
+        threshold = (1.5 + spread) / PREAMBLE_SAMPLES
+        return burst.Detector(user - 1, self._antennas, self._max_cfo, threshold)
+
+    def _advance(self, found: list[list[Any]], now: float) -> list[Slot]:
+        for user, detections in enumerate(found, 1):
             self._detections += [
-                _Detection(self._origin + d.first, number + 1, d.cfo, d.score) for d in detections
+                _Detection(self._origin + d.first, user, d.cfo, d.score) for d in detections
             ]
         self._detections.sort()
         while self._detections and self._detections[0].first + _WAIT <= now:
-            self._consider(self._detections.pop(0))
+            if not self._explained(detection := self._detections.pop(0)):
+                self._try_slot(detection)
         slots = []
-        while (
-            self._open and max(self._open[0].end, self._open[0].first + SLOT_SPREAD + _WAIT) <= now
-        ):
+        while self._open and self._open[0].end <= now:
             slots.append(self._close(self._open.popleft()))
         return slots
+
+    def _explained(self, detection: _Detection) -> bool:
+        """Whether it belongs to the latest slot, or is the shadow of a stronger burst."""
+        slot = self._latest
+        if detection.first <= slot.start + _MARGIN + SLOT_SPREAD:
+            return True
+        scores = [slot.score] if detection.first < slot.end else []
+        for later in self._detections:
+            if later.first > detection.first + PREAMBLE_SAMPLES:
+                break
+            scores.append(later.score)
+        return detection.score < _SHADOW * max(scores, default=0)
 
     def _between(self, start: int, end: int) -> Samples:
         return np.concatenate(
@@ -118,31 +129,51 @@ class SlotFinder:
         bursts = receiver.process(samples @ weights.astype(np.complex64)) + receiver.finish()
         return next((found for found in bursts if abs(found.position - first) < _SAME_PLACE), None)
 
-    def _consider(self, detection: _Detection) -> None:
-        first, user, slot = detection.first, detection.user, self._latest
-        joins = first <= slot.first + SLOT_SPREAD
-        if not joins and first < slot.end and detection.score < _LEAST_SCORE_WITHIN * slot.score:
-            return
-        front = burst.SAMPLES_PER_SYMBOL * FRONT_SYMBOLS
-        samples = self._between(first - _MARGIN, first + front + _MARGIN)
-        weights = beam(samples, user, _MARGIN, detection.cfo)
-        found = self._follow(samples, weights, user, _MARGIN)
+    def _arrival(self, front: Samples, user: int, first: int, cfo: float) -> _Arrival | None:
+        weights = beam(front, user, first, cfo)
+        found = self._follow(front, weights, user, first)
         sender = read_header(found.header) if found else None
         if sender is None or sender.user != user:
-            return
-        if not joins:
-            self._open.append(slot := _OpenSlot(first))
-            self._latest = slot
-        rest = burst.SAMPLES_PER_SYMBOL * (found.header.symbols + burst.TRAILER_SYMBOLS)
-        slot.end = max(slot.end, first + front + rest + burst.LEAD_SAMPLES // 2)
-        slot.score = max(slot.score, detection.score)
-        slot.arrivals.append(_Arrival(detection, sender, weights))
+            return None
+        symbols = FRONT_SYMBOLS + found.header.symbols + burst.TRAILER_SYMBOLS
+        end = first + burst.SAMPLES_PER_SYMBOL * symbols + burst.LEAD_SAMPLES // 2
+        return _Arrival(sender, weights, first, end)
+
+    def _another(self, front: Samples, arrivals: list[_Arrival]) -> _Arrival | None:
+        """One more user of the first one's design. With those found taken out, a weak one shows."""
+        missing = set(range(1, arrivals[0].sender.design.users + 1))
+        if not (missing := missing - {arrival.sender.user for arrival in arrivals}):
+            return None
+        early = _MARGIN - SLOT_SPREAD
+        rest = without(front, [arrival.weights for arrival in arrivals])
+        rest = rest[early : _MARGIN + SLOT_SPREAD + PREAMBLE_SAMPLES]
+        candidates = []
+        for user in sorted(missing):
+            detector = self._detector(user)
+            for found in detector.process(rest) + detector.finish():
+                if 0 <= found.first <= 2 * SLOT_SPREAD:
+                    candidates.append(_Detection(early + found.first, user, found.cfo, found.score))
+        for first, user, cfo, _ in sorted(candidates, key=lambda d: -d.score):
+            if arrival := self._arrival(front, user, first, cfo):
+                return arrival
+        return None
+
+    def _try_slot(self, detection: _Detection) -> None:
+        start = detection.first - _MARGIN
+        front = self._between(start, detection.first + _FRONT_SAMPLES + _MARGIN)
+        arrivals: list[_Arrival] = []
+        arrival = self._arrival(front, detection.user, _MARGIN, detection.cfo)
+        while arrival:
+            arrivals.append(arrival)
+            arrival = self._another(front, arrivals)
+        if arrivals:
+            end = start + max(arrival.end for arrival in arrivals)
+            self._latest = _OpenSlot(start, end, detection.score, arrivals)
+            self._open.append(self._latest)
 
     def _close(self, opened: _OpenSlot) -> Slot:
-        slot = Slot(start := opened.first - _MARGIN, self._between(start, opened.end))
-        for (first, user, _, _), sender, weights in sorted(
-            opened.arrivals, key=lambda a: a.sender.user
-        ):
-            if found := self._follow(slot.samples, weights, user, first - start):
-                slot.senders[user], slot.bursts[user] = sender, found
+        slot = Slot(opened.start, self._between(opened.start, opened.end))
+        for sender, weights, first, _ in sorted(opened.arrivals, key=lambda a: a.sender.user):
+            if found := self._follow(slot.samples, weights, sender.user, first):
+                slot.senders[sender.user], slot.bursts[sender.user] = sender, found
         return slot

@@ -1,0 +1,84 @@
+id: linklab_mimo_transmitter
+
+label: MIMO Transmitter
+
+category: '[linklab]/Massive MIMO'
+
+parameters:
+- id: design
+  label: Design
+  dtype: raw
+  default: '"C"'
+  options:
+  - '"A"'
+  - '"B"'
+  - '"C"'
+  - '"D"'
+  - '"E"'
+  - '"F"'
+  - '"dpsk"'
+  - '"ask"'
+  - '"apsk"'
+  - '"dapsk"'
+  option_labels:
+  - A
+  - B
+  - C
+  - D
+  - E
+  - F
+  - dpsk
+  - ask
+  - apsk
+  - dapsk
+- id: users
+  label: Users
+  dtype: int
+  default: '2'
+- id: order
+  label: Order
+  dtype: int
+  default: '4'
+- id: user
+  label: This user (from 1)
+  dtype: int
+  default: '1'
+- id: continuous
+  label: Silence between bursts
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+
+inputs:
+- id: payloads
+  domain: message
+  optional: false
+
+outputs:
+- label: iq
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ linklab.mimo.make_design(design, users, order).name != "custom" }
+- ${ 1 <= user <= users }
+
+templates:
+  imports: from gnuradio import linklab
+  make: linklab.mimo_transmitter(design=${design}, users=${users}, order=${order}, user=${user}, continuous=${continuous})
+
+documentation: |
+  One user's whole transmitter. Each PDU of bytes becomes a burst at 2 samples a symbol, with this user's preamble, a header that names the design, and a CRC. At order 4 it holds up to 2042 bytes.
+
+  Users should begin their bursts within 128 samples of each other.
+
+  Design: A to F carry several users; dpsk, ask, apsk and dapsk carry one. A design whose joint symbols collide is refused: `linklab mimo constellation` names them.
+  Order: the symbols of each user, a power of two.
+  Silence between bursts: No gives bursts alone, tagged tx_sob and tx_eob for a USRP.
+
+file_format: 1
