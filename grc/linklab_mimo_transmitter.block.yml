@@ -73,7 +73,7 @@ templates:
   make: linklab.mimo_transmitter(design=${design}, users=${users}, order=${order}, user=${user}, continuous=${continuous})
 
 documentation: |
-  One user's whole transmitter. Each PDU of bytes becomes a burst at 2 samples a symbol, with this user's preamble, a header that names the design, and a CRC. At order 4 it holds up to 2042 bytes.
+  One user's whole transmitter. Each PDU of bytes becomes a burst at 2 samples a symbol, with this user's preamble, a header that names the design, and a CRC. At order 4 it holds up to 2043 bytes.
 
   Users should begin their bursts within 128 samples of each other.
 

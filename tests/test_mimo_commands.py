@@ -91,10 +91,10 @@ def test_a_sweep_keeps_the_contract_and_gives_costs():
 
 def test_constellations_are_drawn_and_searched():
     lines = command("constellation --plot figure1.png").lines("design")
-    assert [(line["design"], round(line["distance"], 2)) for line in lines] == [
-        ("D", 0.56),
-        ("E", 0.52),
-        ("F", 1.41),
+    assert [(line["design"], round(line["distance"], 3)) for line in lines] == [
+        ("D", 0.555),
+        ("E", 0.518),
+        ("F", 1.414),
     ]
     assert Path("figure1.png").stat().st_size > 5000
     (verdict,) = command("search --order 2").lines("verdict")
@@ -111,7 +111,7 @@ def test_constellations_are_drawn_and_searched():
         ("sweep --snr 0 --design F --users 7", "`paper`"),
         ("sweep --snr 0 --receiver coherent --doppler 0.1", "no Doppler"),
         ("tx out.cf32 --snr 3", "--antennas"),
-        ("tx out.cf32 --bytes 3000", "2042"),
+        ("tx out.cf32 --bytes 3000", "2043"),
         ("tx out.cf32 --text one", "each of 2"),
         ("tx out.cf32 --user 3", "--user"),
     ],

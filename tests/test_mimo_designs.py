@@ -25,7 +25,7 @@ SIZES = [(name, 2, 4) for name in "ABCDEF"] + [
         ("A", (QPSK, (0, 22.5, 45, 67.5)), (1, 1), 0.39),
         ("B", (QPSK, QPSK), (1, 2), 1.41),
         ("C", (QPSK, (45, 135, 225, 315)), (1, 1), 0.59),
-        ("D", (QPSK, (33, 65.5, 98, 130.5)), (1, 1), 0.56),
+        ("D", (QPSK, (33, 65.5, 98, 130.5)), (1, 1), 0.555),
         ("E", (QPSK, (30, 60, 210, 240)), (1, 1), 0.52),
         ("F", ((45, 135, 225, 315),) * 2, (1, 2), 1.41),
     ],
@@ -33,7 +33,7 @@ SIZES = [(name, 2, 4) for name in "ABCDEF"] + [
 def test_the_designs_for_two_users(name, angles, powers, distance):
     design = mimo.make_design(name)
     assert (design.angles_deg, design.powers) == (angles, powers)
-    assert round(design.distance(), 2) == distance
+    assert design.distance() == pytest.approx(distance, abs=0.005)
 
 
 def test_an_ambiguous_design_is_refused_with_two_symbols_that_do_collide():
@@ -98,9 +98,10 @@ def test_a_payload_comes_back_from_its_symbols_unless_one_is_wrong(size, payload
     alone = mimo.Design("", design.angles_deg[-1:], (1,), design.rings, design.differential_rings)
     symbols = frames.payload_symbols(design, design.users, payload)[:, None]
     labels = mimo.JointDetector(alone.scheme()).detect(*mimo.combine(symbols))[:, 0]
-    assert frames.read_payload(design, labels) == (design.users, payload)
+    assert frames.read_payload(design, design.users, labels) == payload
+    assert frames.read_payload(design, design.users + 1, labels) is None
     labels[2] ^= 1
-    assert frames.read_payload(design, labels) is None
+    assert frames.read_payload(design, design.users, labels) is None
 
 
 @given(st.lists(st.sampled_from([0, 1, 2, 3, 9, 10, 255]), min_size=5, max_size=5))

@@ -70,6 +70,14 @@ def test_users_may_be_absent_or_many_or_send_different_lengths():
     assert payloads(receive(samples)) == texts
 
 
+def test_users_with_the_same_steps_may_send_the_same_bytes():
+    sent = [bursts_of(mimo.make_design("B"), user, bytes(100)) for user in (1, 2)]
+    assert payloads(receive(at_the_array(sent, 32, 5, (0, 0), (0, 0)))) == {
+        1: bytes(100),
+        2: bytes(100),
+    }
+
+
 def test_a_long_frame_survives_a_sample_clock_that_is_off():
     text = bytes(range(250)) * 8
     sent = np.pad(bursts_of(mimo.make_design("dpsk"), 1, text), (0, 20000))[:25000]

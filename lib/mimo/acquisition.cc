@@ -53,13 +53,11 @@ Fit Acquisition::slow(double drift, bool backward) const
     Path first = d_search.search(Kalman(d_scheme, block(backward), model)).path;
     Fit fit = fit_slow(d_scheme, block(backward), std::move(first), model);
     for (int round = 0; round < kMostRounds; ++round) {
-        Fit next = turn_back(fit, backward);
+        Fit next = to_and_fro(fit, backward);
         const double gain = fit.cost - next.cost;
-        const bool settled = agreement(next.path, mirrored(fit.path)) > kSettled;
-        if (gain > 0) {
+        const bool settled = agreement(next.path, fit.path) > kSettled;
+        if (gain > 0)
             fit = std::move(next);
-            backward = !backward;
-        }
         if (settled || gain < kLeastGain)
             break;
     }
@@ -68,36 +66,54 @@ Fit Acquisition::slow(double drift, bool backward) const
     return fit;
 }
 
-/// From a fit in the direction given, one in the other.
-Fit Acquisition::turn_back(const Fit& fit, bool backward) const
+Kalman Acquisition::taught(const Path& path, size_t count, const Model& model, bool backward) const
 {
-    Kalman filter(d_scheme, block(backward), fit.model);
-    for (size_t n = 0; n < fit.path.size(); ++n) {
+    Kalman filter(d_scheme, block(backward), model);
+    for (size_t n = 0; n < count; ++n) {
         filter.predict(n);
-        filter.learn(filter, n, fit.path[n]);
+        filter.learn(filter, n, path[n]);
     }
-    filter.turn_into(block(!backward));
-    const auto pass = [&] {
-        Path path = d_search.search(filter, 1).path;
-        path[0] = fit.path.back();
-        return fit_slow(d_scheme, filter.block(), std::move(path), fit.model);
+    return filter;
+}
+
+/// Decides anew all but the `kept` symbols, which the filter was taught.
+Path Acquisition::completed(Path path, size_t kept, const Kalman& filter) const
+{
+    const Path found = d_search.search(filter, kept).path;
+    std::copy(found.begin() + kept, found.end(), path.begin() + kept);
+    return path;
+}
+
+/// A filter that had learnt a vector would favour the old decision on it. So each pass learns from
+/// one end and decides the rest: back from the last third, then on from the first half.
+Fit Acquisition::to_and_fro(const Fit& fit, bool backward) const
+{
+    const size_t third = (fit.path.size() + 2) / 3, half = fit.path.size() / 2;
+    const Path back = mirrored(fit.path);
+    Kalman filter = taught(back, third, fit.model, !backward);
+    const auto passes = [&] {
+        const Path on = mirrored(completed(back, third, filter));
+        return fit_slow(d_scheme, block(backward),
+                        completed(on, half, taught(on, half, fit.model, backward)), fit.model);
     };
-    Fit best = pass();
-    if (reassign(filter))
-        if (Fit other = pass(); other.cost < best.cost)
+    Fit best = passes();
+    if (reassign(filter, third))
+        if (Fit other = passes(); other.cost < best.cost)
             best = std::move(other);
     return best;
 }
 
-/// Gives each channel to the user whose steps and power suit it, or the gain that suits the rings.
-/// Returns whether anything changed.
-bool Acquisition::reassign(Kalman& filter) const
+/// Gives each channel to the user whose steps and power suit it, or the gain that suits the rings,
+/// judged by the vectors from `first`. Returns whether anything changed.
+bool Acquisition::reassign(Kalman& filter, size_t first) const
 {
-    double least = filter.power_cost() + d_search.search(filter, 1, kProbeSymbols).cost;
-    const double first = least;
+    const auto probe = [&](const Kalman& other) {
+        return d_search.search(other, first, first + kProbeSymbols).cost;
+    };
+    const double unchanged = filter.power_cost() + probe(filter);
+    double least = unchanged;
     const auto consider = [&](const Kalman& other, double power_cost) {
-        if (const double cost = power_cost + d_search.search(other, 1, kProbeSymbols).cost;
-            cost < least) {
+        if (const double cost = power_cost + probe(other); cost < least) {
             least = cost;
             filter = other;
         }
@@ -119,7 +135,7 @@ bool Acquisition::reassign(Kalman& filter) const
                 consider(other, other.power_cost());
             }
     }
-    return least < first;
+    return least < unchanged;
 }
 
 bool Acquisition::witnessed(const Path& path, double drift) const

@@ -16,7 +16,7 @@ public:
     Acquisition(const Scheme& scheme, const BeamSearch& search, const Block& block);
 
     /// For slow channels: searches with a filter that forgets by `drift`, so that a bad beginning
-    /// can come right, then to and fro, each pass beginning with what the last one learnt.
+    /// can come right, then to and fro, each pass beginning with the decisions that ended the last.
     Fit slow(double drift, bool backward) const;
     /// Whether a short start from the far end makes the same decisions, which spares a whole one.
     bool witnessed(const Path& path, double drift) const;
@@ -28,8 +28,10 @@ public:
 private:
     const Block& block(bool backward) const { return backward ? d_mirror : d_block; }
     Path mirrored(const Path& path) const;
-    Fit turn_back(const Fit& fit, bool backward) const;
-    bool reassign(Kalman& filter) const;
+    Kalman taught(const Path& path, size_t count, const Model& model, bool backward) const;
+    Path completed(Path path, size_t kept, const Kalman& filter) const;
+    Fit to_and_fro(const Fit& fit, bool backward) const;
+    bool reassign(Kalman& filter, size_t first) const;
 
     const Scheme& d_scheme;
     const BeamSearch& d_search;

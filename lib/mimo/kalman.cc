@@ -105,18 +105,6 @@ Surprise Kalman::learn(const Kalman& before, size_t n, int joint)
     return surprise;
 }
 
-void Kalman::turn_into(const Block& mirror)
-{
-    d_block = &mirror;
-    for (int j = 0; j < d_next.users; ++j) {
-        float* imag = channel(j) + mirror.width();
-        std::transform(imag, imag + mirror.width(), imag, std::negate());
-    }
-    for (auto* matrix : {&d_next.gram, &d_next.covariance})
-        for (cd& value : *matrix)
-            value = std::conj(value);
-}
-
 void Kalman::swap_users(int a, int b)
 {
     const int users = d_next.users;

@@ -18,8 +18,6 @@ public:
     /// Becomes `before`, which may be itself, once told that the vector it predicted was `joint`.
     Surprise learn(const Kalman& before, size_t n, int joint);
 
-    /// At the end of its block, turns round to go on into `mirror`.
-    void turn_into(const Block& mirror);
     void swap_users(int a, int b);
     void amplify(double gain);
     /// Minus the log of how well the channels' powers suit the users', but for a constant.

@@ -52,7 +52,7 @@ def _figure1(bench: Bench) -> Finding:
     designs = [make_design(name) for name in "DEF"]
     plot_constellations([(f"Design {design.name}", design) for design in designs], bench.picture)
     return Finding(
-        "Joint distances: " + ", ".join(f"{d.name} {d.distance():.2f}" for d in designs) + "."
+        "Joint distances: " + ", ".join(f"{d.name} {d.distance():.3f}" for d in designs) + "."
     )
 
 

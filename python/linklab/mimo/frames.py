@@ -15,7 +15,7 @@ from .modulator import Modulator
 
 FORMAT_VERSION = 1
 _FIELDS = struct.Struct("5B")  # version, design, users, bits a symbol, user
-_OVERHEAD_BYTES = 1 + burst.CRC_BYTES  # the user's number comes first
+_MASK_STRIDE = 1000  # bytes of the whitening sequence between users
 
 _named_design = functools.cache(make_design)
 
@@ -26,7 +26,7 @@ class Sender(NamedTuple):
 
 
 def most_bytes(design: Design) -> int:
-    return (burst.MOST_SYMBOLS - 1) * design.bits // 8 - _OVERHEAD_BYTES
+    return (burst.MOST_SYMBOLS - 1) * design.bits // 8 - burst.CRC_BYTES
 
 
 def header_fields(design: Design, user: int) -> bytes:
@@ -47,7 +47,7 @@ def read_header(header: Any) -> Sender | None:
     if (
         index >= len(DESIGNS)
         or not 1 <= user <= users
-        or (header.symbols - 1) * bits < 8 * _OVERHEAD_BYTES
+        or (header.symbols - 1) * bits < 8 * burst.CRC_BYTES
     ):
         return None
     try:
@@ -61,14 +61,20 @@ def amplitude(design: Design, user: int) -> float:
     return float((design.powers[user - 1] / sum(design.powers)) ** 0.5)
 
 
+def _masked(data: bytes, user: int) -> bytes:
+    """Users who sent the same bytes would look like one. It is its own inverse."""
+    skipped = _MASK_STRIDE * user
+    return burst.whiten(bytes(skipped) + data)[skipped:]
+
+
 def payload_symbols(design: Design, user: int, payload: bytes) -> NDArray[np.complex64]:
-    """A reference symbol, then the user's number, the payload and their CRC, at unit power."""
+    """A reference symbol, then the sealed payload, at unit power."""
     modulator = Modulator(design, user)
     if len(payload) > most_bytes(design):
         raise InputError(
             f"a frame of order {design.order} holds up to {most_bytes(design)} bytes, not {len(payload)}; send less, or raise the order"
         )
-    bits = np.unpackbits(np.frombuffer(burst.seal(bytes([user]) + payload), np.uint8))
+    bits = np.unpackbits(np.frombuffer(_masked(burst.seal(payload), user), np.uint8))
     bits = np.pad(bits, (design.bits, -len(bits) % design.bits)).reshape(-1, design.bits)
     labels = bits @ (1 << np.arange(design.bits)[::-1])
     return np.asarray(modulator(labels) / np.float32(amplitude(design, user)))
@@ -84,8 +90,7 @@ def frame_samples(
     )
 
 
-def read_payload(design: Design, labels: NDArray[np.uint8]) -> tuple[int, bytes] | None:
-    """The user's number and payload in one stream of labels, or None if the CRC fails."""
+def read_payload(design: Design, user: int, labels: NDArray[np.uint8]) -> bytes | None:
+    """None if the CRC fails, as it does for another user's labels."""
     bits = np.unpackbits(labels[:, None], axis=1)[:, 8 - design.bits :].ravel()
-    data = burst.unseal(np.packbits(bits[: len(bits) // 8 * 8]).tobytes())
-    return (data[0], data[1:]) if data else None
+    return burst.unseal(_masked(np.packbits(bits[: len(bits) // 8 * 8]).tobytes(), user))

@@ -4,6 +4,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -85,10 +86,10 @@ class Receiver:
                 alike.setdefault((slot.senders[user].design, found.header.symbols), []).append(user)
         payloads: dict[int, bytes] = {}
         for (design, _), users in alike.items():
-            # Users with the same steps may have changed places, so a payload says whose it is.
-            for labels in self._labels(design, users, alignment).T:
-                if read := read_payload(design, labels):
-                    payloads[read[0]] = read[1]
+            # Users with the same steps may have changed places, which their CRCs show.
+            for labels, user in product(self._labels(design, users, alignment).T, users):
+                if (payload := read_payload(design, user, labels)) is not None:
+                    payloads[user] = payload
         snr_db = 10 * math.log10(sum(alignment.powers.values()) / alignment.noise)
         for user, found in slot.bursts.items():
             yield Frame(

@@ -17,7 +17,7 @@ _FIRST_STEP, _LAST_STEP = (
     0.3,
     2e-4,
 )  # of the angle between a PSK's points, or of a power's logarithm
-_CLEARLY = 1.005  # a ratio of distances that is more than the search's own error
+_CLEARLY = 1.01  # a ratio of distances that is more than polishing a design gains
 
 
 class Family(NamedTuple):
@@ -90,14 +90,28 @@ def _climb(
     return make_design(steps.tolist(), powers=(shares / shares[0]).round(4).tolist())
 
 
+def _polish(design: Design, rng: np.random.Generator) -> Design:
+    """Design D lies on a grid. This frees the offset and spacing of each user after the first."""
+    angles, shape = (
+        np.array(design.angles_deg),
+        (2, max(4, 256 // design.order**design.users), design.users, 1),
+    )
+    moved, powers = np.arange(design.users)[:, None] > 0, design.powers
+    for step in np.geomspace(0.5, 1e-3, _ROUNDS):
+        offsets, spacings = step * moved * rng.standard_normal(shape)
+        tried = np.concatenate([[angles], angles + offsets + spacings * np.arange(design.order)])
+        angles = tried[least_distances(tried, powers).argmax()]
+    return make_design(angles.round(2).tolist())
+
+
 def search(users: int, order: int, seed: int = 1) -> Iterator[tuple[str, Design]]:
-    """The best design found in each family. All but the first are searched at random."""
+    """The best design found in each family. The search is random, so it proves no limit."""
     if users < 2 or order**users > MOST_JOINT_SYMBOLS:
         raise InputError(
             f"the search takes 2 or more users and up to {MOST_JOINT_SYMBOLS} joint symbols; change --users or --order"
         )
-    yield "equally spaced, within half a turn", make_design("D", users, order)
     known, rng = papers_designs(users, order), np.random.default_rng(seed)
+    yield "equally spaced, within half a turn", _polish(make_design("D", users, order), rng)
     for family in FAMILIES:
         known.append(_climb(family, users, order, known, rng))
         yield family.name, known[-1]
