@@ -43,6 +43,11 @@ parameters:
   - 'Yes'
   - 'No'
   hide: part
+- id: waveforms
+  label: Waveforms of 0 and 1
+  dtype: real_vector
+  default: '[]'
+  hide: part
 
 inputs:
 - label: soft
@@ -64,10 +69,11 @@ asserts:
 - ${ 1 <= samples_per_symbol <= 1000 }
 - ${ 0 <= payload_symbols <= 100000 }
 - ${ 0 <= threshold <= 1 }
+- ${ len(waveforms) in (0, 2 * samples_per_symbol) }
 
 templates:
   imports: from gnuradio import linklab
-  make: linklab.barker_correlator(sequence=${sequence}, samples_per_symbol=${samples_per_symbol}, payload_symbols=${payload_symbols}, threshold=${threshold}, sign_only=${sign_only}, either_sign=${either_sign})
+  make: linklab.barker_correlator(sequence=${sequence}, samples_per_symbol=${samples_per_symbol}, payload_symbols=${payload_symbols}, threshold=${threshold}, sign_only=${sign_only}, either_sign=${either_sign}, waveforms=${waveforms})
 
 documentation: |
   Finds frames by a known sequence of any length: a Barker code or any other.
@@ -79,5 +85,6 @@ documentation: |
   A frame starts at a peak that passes the threshold and that nothing exceeds until the frame ends.
   Sign only: correlate the input's sign.
   Inverted too: a negative peak counts as well.
+  Waveforms: for an input that is still modulated, the samples of a 0 and then those of a 1, such as linklab.polmux.SYMBOL_SHAPES. The payload then has every sample.
 
 file_format: 1

@@ -43,10 +43,12 @@ private:
 
 barker_correlator::sptr barker_correlator::make(const std::vector<int>& sequence,
                                                 int samples_per_symbol, int payload_symbols,
-                                                float threshold, bool sign_only, bool either_sign)
+                                                float threshold, bool sign_only, bool either_sign,
+                                                const std::vector<float>& waveforms)
 {
-    return gnuradio::make_block_sptr<barker_correlator_impl>(dsp::PreambleCorrelator(
-        {sequence, samples_per_symbol, payload_symbols, threshold, sign_only, either_sign}));
+    return gnuradio::make_block_sptr<barker_correlator_impl>(
+        dsp::PreambleCorrelator({sequence, samples_per_symbol, payload_symbols, threshold,
+                                 sign_only, either_sign, waveforms}));
 }
 
 } // namespace gr::linklab

@@ -18,24 +18,48 @@ PreambleCorrelator::PreambleCorrelator(const Options& options) : d_options(optio
            (options.sequence.size() + options.payload_symbols + 1) * options.samples_per_symbol)
         size *= 2;
     d_history.resize(size);
+    make_taps();
+}
+
+void PreambleCorrelator::make_taps()
+{
+    const bool modulated = !d_options.waveforms.empty();
+    const size_t step = d_options.samples_per_symbol, length = modulated ? step : 1;
+    const auto shapes = modulated ? d_options.waveforms : std::vector<float>{-1, 1};
+    if (shapes.size() != 2 * length)
+        throw std::invalid_argument("the waveforms must have the samples of a 0 and of a 1: " +
+                                    std::to_string(2 * length) + " values");
+    float peak = 0;
+    for (const float value : shapes)
+        peak = std::max(peak, std::abs(in_range("a sample of the waveforms", value, -1e9, 1e9)));
+    constexpr float kZero = 1e-6f; // a sine's rounded zeros have no sign
+    d_stride = modulated ? 1 : step;
+    for (size_t symbol = 0; symbol < d_options.sequence.size(); ++symbol)
+        for (size_t n = 0; n < length; ++n)
+            if (const float value = shapes[d_options.sequence[symbol] * length + n];
+                std::abs(value) > kZero * peak) {
+                const double weight = d_options.sign_only ? std::copysign(1.0f, value) : value;
+                d_taps.push_back({static_cast<int64_t>(symbol * step + n), weight});
+                d_tap_energy += weight * weight;
+            }
+    if (d_taps.empty())
+        throw std::invalid_argument("the waveforms are all zeros");
 }
 
 std::optional<PreambleCorrelator::Frame> PreambleCorrelator::push(float sample)
 {
     const int64_t now = d_count++, step = d_options.samples_per_symbol;
-    const int64_t reach = (static_cast<int64_t>(d_options.sequence.size()) - 1) * step;
+    const int64_t reach = static_cast<int64_t>(d_options.sequence.size()) * step - d_stride;
     d_history[now & (d_history.size() - 1)] = std::isfinite(sample) ? sample : 0;
 
     double sum = 0, energy = 0;
-    int64_t at = now - reach;
-    for (const int bit : d_options.sequence) {
-        const double value = d_options.sign_only ? (past(at) > 0) - (past(at) < 0) : past(at);
-        sum += bit ? value : -value;
+    for (const Tap& tap : d_taps) {
+        const float held = past(now - reach + tap.offset);
+        const double value = d_options.sign_only ? (held > 0) - (held < 0) : held;
+        sum += tap.weight * value;
         energy += value * value;
-        at += step;
     }
-    d_score =
-        energy > 0 ? static_cast<float>(sum / std::sqrt(energy * d_options.sequence.size())) : 0;
+    d_score = energy > 0 ? static_cast<float>(sum / std::sqrt(energy * d_tap_energy)) : 0;
 
     const float sign = d_options.either_sign && sum < 0 ? -1 : 1;
     const auto height = static_cast<float>(sign * sum);
@@ -48,8 +72,8 @@ std::optional<PreambleCorrelator::Frame> PreambleCorrelator::push(float sample)
         return std::nullopt;
 
     Frame frame{d_peak_at - reach, d_peak_score, {}};
-    for (int symbol = 1; symbol <= d_options.payload_symbols; ++symbol)
-        frame.payload.push_back(past(d_peak_at + symbol * step));
+    for (int64_t at = d_stride; at <= d_options.payload_symbols * step; at += d_stride)
+        frame.payload.push_back(past(d_peak_at + at));
     d_peak = 0;
     d_peak_at = -1;
     return frame;

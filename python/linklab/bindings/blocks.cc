@@ -30,7 +30,7 @@ void bind_blocks(py::module& module)
         module, "barker_correlator", "Finds frames in soft symbols by a known sequence.")
         .def(py::init(&barker_correlator::make), "sequence"_a, "samples_per_symbol"_a = 1,
              "payload_symbols"_a = 0, "threshold"_a = 0.5, "sign_only"_a = false,
-             "either_sign"_a = false);
+             "either_sign"_a = false, "waveforms"_a = std::vector<float>{});
 
     BlockClass<viterbi_decoder>(module, "viterbi_decoder", "Soft Viterbi decoder for LTE's code.")
         .def(py::init(&viterbi_decoder::make), "tail_biting"_a = false, "pack"_a = false);

@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two-channel IQ in WAV and RF64 files."""
+"""WAV and RF64 files: their headers, and two-channel IQ in them."""
 
 import logging
+import os
 import re
 import struct
+from dataclasses import dataclass
 from typing import IO
 
 from ..errors import InputError
 from .formats import SampleFormat
 from .readers import Segment
-from .streams import FileStream
+from .streams import ByteStream, FileStream
 
 log = logging.getLogger(__name__)
+
+MAGICS = (b"RIFF", b"RF64", b"BW64")
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _PARTS = {
@@ -28,80 +32,124 @@ _MOST_CHUNKS = 1000
 class _Widened:
     """24-bit samples as 32-bit ones."""
 
-    def __init__(self, stream: FileStream) -> None:
-        self._stream = stream
+    def __init__(self, stream: ByteStream) -> None:
+        self._stream, self._rest = stream, b""
 
     def read_into(self, buffer: memoryview) -> int | None:
-        narrow = bytearray(len(buffer) // 4 * 3)
-        values = (self._stream.read_into(memoryview(narrow)) or 0) // 3
+        fresh = bytearray(len(buffer) // 4 * 3 - len(self._rest))
+        count = self._stream.read_into(memoryview(fresh))
+        if count is None:
+            return None
+        narrow = self._rest + fresh[:count]  # a pipe can cut a value in two
+        values = len(narrow) // 3
+        self._rest = narrow[3 * values :]
         wide = bytearray(4 * values)
         for byte in range(3):
             wide[byte + 1 :: 4] = narrow[byte : 3 * values : 3]
         buffer[: len(wide)] = wide
-        return len(wide) or None
+        return len(wide)
+
+
+@dataclass(frozen=True)
+class WavHeader:
+    """All that comes before the samples.
+
+    This walks the chunks itself: libsndfile finds no samples in a file whose writer was killed
+    before it filled in the lengths, and only the first 4 GiB of one that outgrew them.
+    """
+
+    riff: bytes
+    riff_size: int
+    chunks: dict[bytes, bytes]
+    coding: int
+    channels: int
+    rate: int
+    bits: int
+    length: int
+
+    @classmethod
+    def read(cls, file: IO[bytes], first: bytes = b"") -> "WavHeader":
+        """Goes on after the `first` bytes, and raises struct.error if the header is cut off."""
+        riff, riff_size, wave = struct.unpack("<4sI4s", first + file.read(12 - len(first)))
+        if riff not in MAGICS or wave != b"WAVE":
+            raise InputError(
+                "it is not a WAV file; if it holds raw samples, give --format and --rate"
+            )
+        chunks: dict[bytes, bytes] = {}
+        for _ in range(_MOST_CHUNKS):
+            kind, length = struct.unpack("<4sI", file.read(8))
+            if kind == b"data":
+                break
+            chunks[kind] = file.read(min(length, 64))
+            _skip(file, length + length % 2 - len(chunks[kind]))
+        if kind != b"data" or b"fmt " not in chunks:
+            raise InputError("its WAV header has no format or no data chunk")
+
+        coding, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", chunks[b"fmt "])
+        if coding == _EXTENSIBLE:
+            (coding,) = struct.unpack_from("<H", chunks[b"fmt "], 24)
+        if length == 0xFFFFFFFF and b"ds64" in chunks:
+            (length,) = struct.unpack_from("<Q", chunks[b"ds64"], 8)
+        return cls(riff, riff_size, chunks, coding, channels, rate, bits, length)
+
+    @property
+    def layout(self) -> SampleFormat | None:
+        """Of a pair of values from samples(), if they are PCM or float."""
+        part = _PARTS.get((self.coding, self.bits))
+        return SampleFormat(f"{self.bits}-bit WAV", part) if part else None
+
+    def data_bytes(self, start: int, size: int, name: str) -> int:
+        """How much of a file of `size` is samples, from `start`. Warns if it is cut off."""
+        held = size - start
+        unfinished = self.length in (0, 0xFFFFFFFF) and self.riff_size + 8 != size
+        outgrown = self.riff == b"RIFF" and held >= 1 << 32
+        if self.length > held and not unfinished:
+            log.warning(
+                "%s is cut off: it holds %d of the %d bytes that its header names",
+                name,
+                held,
+                self.length,
+            )
+        elif unfinished and held:
+            log.warning(
+                "%s has no length in its header, as if its recorder was cut off; reading to its end",
+                name,
+            )
+        return held if unfinished or outgrown else min(self.length, held)
+
+    def samples(self, data: ByteStream) -> ByteStream:
+        return _Widened(data) if self.bits == 24 else data
+
+
+def _skip(file: IO[bytes], count: int) -> None:
+    if file.seekable():
+        file.seek(count, os.SEEK_CUR)
+        return
+    while count > 0 and (data := file.read(min(count, 1 << 16))):
+        count -= len(data)
 
 
 def open_wav(
     file: IO[bytes], size: int, name: str
 ) -> tuple[list[Segment], int, SampleFormat, float, float | None]:
-    """The samples, their size in bytes, their format, the rate and the centre frequency.
-
-    This walks the chunks itself: libsndfile finds no samples in a file whose writer was killed
-    before it filled in the lengths, and only the first 4 GiB of one that outgrew them.
-    """
+    """IQ: the samples, their size in bytes, their format, the rate and the centre frequency."""
     file.seek(0)
-    riff, riff_size, wave = struct.unpack("<4sI4s", file.read(12))
-    if riff not in (b"RIFF", b"RF64", b"BW64") or wave != b"WAVE":
-        raise InputError("it is not a WAV file; if it holds raw samples, give --format and --rate")
-    chunks: dict[bytes, bytes] = {}
-    for _ in range(_MOST_CHUNKS):
-        kind, length = struct.unpack("<4sI", file.read(8))
-        if kind == b"data":
-            break
-        start = file.tell()
-        chunks[kind] = file.read(min(length, 64))
-        file.seek(start + length + length % 2)
-    if kind != b"data" or b"fmt " not in chunks:
-        raise InputError("its WAV header has no format or no data chunk")
-
-    coding, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", chunks[b"fmt "])
-    if coding == _EXTENSIBLE:
-        (coding,) = struct.unpack_from("<H", chunks[b"fmt "], 24)
-    if channels != 2:
+    wav = WavHeader.read(file)
+    if wav.channels != 2:
         raise InputError(
-            f"it has {channels} channel(s), but IQ needs two; record baseband IQ, not audio"
+            f"it has {wav.channels} channel(s), but IQ needs two; record baseband IQ, not audio"
         )
-    if (coding, bits) not in _PARTS:
+    if wav.layout is None:
         raise InputError(
-            f"its samples are {bits}-bit with WAV coding {coding}; PCM or float is needed"
+            f"its samples are {wav.bits}-bit with WAV coding {wav.coding}; PCM or float is needed"
         )
-
-    start = file.tell()
-    held = size - start
-    if length == 0xFFFFFFFF and b"ds64" in chunks:
-        (length,) = struct.unpack_from("<Q", chunks[b"ds64"], 8)
-    unfinished = length in (0, 0xFFFFFFFF) and riff_size + 8 != size
-    outgrown = riff == b"RIFF" and held >= 1 << 32
-    if length > held and not unfinished:
-        log.warning(
-            "%s is cut off: it holds %d of the %d bytes that its header names", name, held, length
-        )
-    elif unfinished and held:
-        log.warning(
-            "%s has no length in its header, as if its recorder was cut off; reading to its end",
-            name,
-        )
-    length = held if unfinished or outgrown else min(length, held)
-
-    stream = FileStream(file, start, length)
-    layout = SampleFormat(f"{bits}-bit WAV", _PARTS[coding, bits])
-    segment = Segment(_Widened(stream) if bits == 24 else stream)
+    length = wav.data_bytes(file.tell(), size, name)
     return (
-        [segment],
-        length * (32 if bits == 24 else bits) // bits,
-        layout,
-        rate,
-        _centre(chunks, name),
+        [Segment(wav.samples(FileStream(file, file.tell(), length)))],
+        length * (32 if wav.bits == 24 else wav.bits) // wav.bits,
+        wav.layout,
+        wav.rate,
+        _centre(wav.chunks, name),
     )
 
 

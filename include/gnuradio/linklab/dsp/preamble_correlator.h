@@ -21,12 +21,14 @@ public:
         float threshold = 0.5;    ///< on score()
         bool sign_only = false;   ///< correlate the input's sign, not its value
         bool either_sign = false; ///< an inverted sequence counts too
+        /// For an input that is still modulated: the samples of a 0, then those of a 1.
+        std::vector<float> waveforms = {};
     };
 
     struct Frame {
         int64_t offset; ///< of the input sample that holds the sequence's first symbol
         float score;
-        std::vector<float> payload; ///< one sample a symbol, as they came
+        std::vector<float> payload; ///< one sample a symbol, or with `waveforms` all
     };
 
     explicit PreambleCorrelator(const Options& options);
@@ -40,7 +42,16 @@ public:
 private:
     float past(int64_t offset) const { return d_history[offset & (d_history.size() - 1)]; }
 
+    struct Tap {
+        int64_t offset; ///< from the sequence's first sample
+        double weight;
+    };
+    void make_taps();
+
     Options d_options;
+    std::vector<Tap> d_taps;
+    double d_tap_energy = 0;
+    int64_t d_stride = 1; // between the samples that count
     std::vector<float> d_history;
     int64_t d_count = 0, d_peak_at = -1;
     float d_score = 0, d_peak = 0, d_peak_score = 0;

@@ -1,0 +1,107 @@
+id: linklab_polmux_channel
+
+label: Polmux 2x2 Channel
+
+category: '[linklab]/Polarization multiplexing'
+
+parameters:
+- id: channel
+  label: Channel
+  dtype: enum
+  default: lab
+  options:
+  - identity
+  - lab
+  - two_ray
+  - matrix
+  option_labels:
+  - identity
+  - the report's lab
+  - two-ray model
+  - any matrix
+- id: matrix
+  label: Matrix, row by row
+  dtype: real_vector
+  default: '[1, 0.5, 0.5, 1]'
+  hide: ${ 'none' if channel == 'matrix' else 'all' }
+- id: height_m
+  label: Height (m)
+  dtype: real
+  default: '2.5'
+  hide: ${ 'none' if channel == 'two_ray' else 'all' }
+- id: distance_m
+  label: Distance (m)
+  dtype: real
+  default: '6'
+  hide: ${ 'none' if channel == 'two_ray' else 'all' }
+- id: reflection
+  label: Reflection (-1 to 1)
+  dtype: real
+  default: '0.6'
+  hide: ${ 'none' if channel == 'two_ray' else 'all' }
+- id: carrier_hz
+  label: Carrier (Hz)
+  dtype: real
+  default: 915e6
+  hide: ${ 'none' if channel == 'two_ray' else 'all' }
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '20'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: part
+- id: sample_rate
+  label: Sample rate (S/s)
+  dtype: real
+  default: '22050'
+- id: level
+  label: Tones' amplitude
+  dtype: real
+  default: '1.0'
+  hide: part
+
+inputs:
+- label: left
+  domain: stream
+  dtype: float
+- label: right
+  domain: stream
+  dtype: float
+
+outputs:
+- label: left
+  domain: stream
+  dtype: float
+- label: right
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 11025 <= sample_rate <= 384000 }
+- ${ 0 <= level <= 1e9 }
+- ${ snr_db >= -100 }
+- ${ seed >= 0 }
+- ${ len(matrix) == 4 and max(map(abs, matrix)) <= 1e6 }
+- ${ 0 <= height_m <= 1e4 }
+- ${ 0.01 <= distance_m <= 1e5 }
+- ${ abs(reflection) <= 1 }
+- ${ 1e3 <= carrier_hz <= 1e12 }
+
+templates:
+  imports: from gnuradio import linklab
+  make: 'linklab.polmux_channel(channel={"two_ray": linklab.polmux.channel.Room(${height_m}, ${distance_m}, ${reflection}, ${carrier_hz}), "matrix": ${matrix}}.get("${channel}", "${channel}"), snr_db=${snr_db}, seed=${seed}, sample_rate=${sample_rate}, level=${level})'
+  callbacks:
+  - 'set_channel({"two_ray": linklab.polmux.channel.Room(${height_m}, ${distance_m}, ${reflection}, ${carrier_hz}), "matrix": ${matrix}}.get("${channel}", "${channel}"))'
+  - set_snr_db(${snr_db})
+
+documentation: |
+  The report's simulator: out = S * in + noise.
+
+  Channel: the lab is [[-0.529, -0.402], [-0.402, -0.264]]. The two-ray model is the real part of the report's equations 8 to 11, for a dipole and a loop over a reflecting floor.
+  SNR: one tone's power before S, against a sample's noise variance at 22050 samples a second.
+  Tones' amplitude: at the input. It sets the noise that the SNR means.
+
+file_format: 1

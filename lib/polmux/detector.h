@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "polmux/tape.h"
+
+#include <memory>
+
+namespace gr::linklab::polmux {
+
+/// Finds and decides frames in stereo audio at kRate.
+class Detector {
+public:
+    virtual ~Detector() = default;
+
+    /// Adds the frames that `audio` now completes, and lets it forget what is done with.
+    virtual void advance(Stereo& audio, std::vector<Frame>& frames) = 0;
+};
+
+std::unique_ptr<Detector> make_joint_detector();
+std::unique_ptr<Detector> make_paper_detector(bool mmse);
+
+} // namespace gr::linklab::polmux

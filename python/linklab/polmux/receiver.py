@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole receiver as one block, and the last block of the report's chain."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..io.guarded import Buffers, GuardedBlock
+from ..linklab_python import polmux as _core
+from ..linklab_python import polmux_detector
+from . import DATA_SYMBOLS, RATE, SYMBOL_SAMPLES, Audio
+
+_DECISIONS = _core.FIRST_DECISION + SYMBOL_SAMPLES * np.arange(DATA_SYMBOLS)
+
+
+class polmux_receiver(gr.hier_block2):
+    """Left and right audio in; a PDU of 176 bits on `frames`, and dictionaries on `status`."""
+
+    def __init__(self, sample_rate: float = RATE, receiver: str = "best") -> None:
+        super().__init__(
+            "polmux_receiver", gr.io_signature(2, 2, gr.sizeof_float), gr.io_signature(0, 0, 0)
+        )
+        self._detector = polmux_detector(sample_rate, receiver)
+        for side in range(2):
+            self.connect((self, side), (self._detector, side))
+        for port in ("frames", "status"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._detector, port, self, port)
+
+
+class polmux_slicer(GuardedBlock):
+    """Decides the two demodulated streams of each frame that polmux_equalizer has tagged."""
+
+    def __init__(self) -> None:
+        super().__init__("polmux_slicer", [np.float32] * 2, None)
+        self._tags: deque[tuple[int, Any]] = deque()
+        self._held: Audio = np.zeros((2, 0), np.float32)
+        self.message_port_register_out(pmt.intern("frames"))
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        count = min(map(len, inputs))
+        tags = self.get_tags_in_window(0, 0, count, pmt.intern("frame"))
+        self._tags.extend((tag.offset, tag.value) for tag in tags)
+        held = np.hstack([self._held, [samples[:count] for samples in inputs]])
+        end = self.nitems_read(0) + count
+        while self._tags and self._tags[0][0] + _DECISIONS[-1] < end:
+            start, fields = self._tags.popleft()
+            soft = held[:, start - end + _DECISIONS].ravel()
+            fields = pmt.dict_add(fields, pmt.intern("soft"), pmt.to_pmt(soft))
+            bits = pmt.to_pmt((soft > 0).astype(np.uint8))
+            self.message_port_pub(pmt.intern("frames"), pmt.cons(fields, bits))
+        self._held = held[:, -_DECISIONS[-1] :]
+        return count

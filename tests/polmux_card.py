@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A transmitter and a sound card that share no code with the link."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal
+
+LAB = np.array([[-0.529, -0.402], [-0.402, -0.264]])
+IDENTITY = np.eye(2)
+FRAME_S = 1100 / 22050
+
+
+def random_bits(frames, seed=1):
+    return np.random.default_rng(seed).integers(0, 2, (frames, 2, 88), np.uint8)
+
+
+def tones(bits):
+    """The report's waveform at 22050 samples a second."""
+    shapes = np.sin(2 * np.pi * np.outer([1, 2], np.arange(10)) / 10)
+    audio = np.zeros((2, len(bits), 110, 10))
+    audio[0, :, :11] = audio[1, :, 11:22] = shapes[[int(bit) for bit in "11100010010"]]
+    audio[:, :, 22:] = shapes[bits.swapaxes(0, 1)]
+    return audio.reshape(2, -1)
+
+
+def noisy(audio, snr_db, seed=1, rate=22050):
+    deviation = np.sqrt(0.5 * rate / 22050 / 10 ** (snr_db / 10))
+    return audio + deviation * np.random.default_rng(seed).standard_normal(audio.shape)
+
+
+@dataclass
+class Card:
+    rate: int = 22050
+    ppm: float = 0
+    delay: float = 0  # in samples at 22050
+    coupling_hz: float = 0
+    turns: tuple = (0, 0)  # of each tone's phase
+    wiring: tuple = ((1, 0), (0, 1))
+    offset: float = 0
+    level: float = 1
+
+    def record(self, bits, matrix, snr_db, seed=1):
+        """The audio, and when each frame starts in it."""
+        sent = np.array(self.wiring) @ matrix @ tones(bits)
+        size = fft.next_fast_len(sent.shape[1] + int(self.delay) + 200, True)
+        hz = fft.rfftfreq(size, 1 / 22050)
+        # A phase that is flat round each tone delays no symbol's edge.
+        turns = np.interp(
+            hz, [0, 1000, 3000, 3600, 6000, 11025], np.r_[0, np.repeat(self.turns, 2), 0]
+        )
+        response = np.exp(2j * np.pi * (turns - hz / 22050 * self.delay))
+        count = round(size * self.rate / 22050 * (1 + self.ppm / 1e6))
+        audio = fft.irfft(fft.rfft(sent, size) * response, count) * count / size
+        if self.coupling_hz:
+            audio = signal.lfilter(*signal.butter(1, self.coupling_hz, "high", fs=self.rate), audio)
+        audio = self.level * (noisy(audio, snr_db, seed, self.rate) + self.offset)
+        starts = (1100 * np.arange(len(bits)) + self.delay) * count / size / self.rate
+        return audio.astype(np.float32), starts
+
+
+def score(found, bits, starts):
+    """For (time, bits) pairs: the BER with every bit of a lost frame wrong, and the strays."""
+    errors, strays = np.full(len(bits), 176), 0
+    for time, got in found:
+        nearest = np.abs(starts - time).argmin()
+        if abs(starts[nearest] - time) < 2e-4 and errors[nearest] == 176:
+            errors[nearest] = np.count_nonzero(got != bits[nearest])
+        else:
+            strays += 1
+    return errors.sum() / bits.size, strays
