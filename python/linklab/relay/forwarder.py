@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The relay as one block."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..burst import DEFAULT_MAX_CFO, LEAD_SAMPLES, USUAL_RATE
+from ..burst.source import BurstSource
+from ..io.formats import Samples
+from .frames import TURNAROUND, Copy, Forwarder
+from .tap import MOMENT_S, Tap
+
+_STATUS = pmt.intern("status")
+_MOST_QUEUED = 64
+_SILENCE: Samples = np.zeros(1 << 15, np.complex64)
+# The turn of a burst that is yet to be found lies no further back in the input than this.
+_LAG = 2 * TURNAROUND
+
+
+class _Answers(BurstSource):
+    """Owns the tap, and sends the answers to its bursts."""
+
+    def __init__(self, continuous: bool) -> None:
+        super().__init__(self._stream())
+        self.forwarded = 0
+        self._continuous = continuous
+        self._forwarder = Forwarder()
+        self._queue: deque[tuple[int, Samples]] = deque()  # with the sample at which each is due
+        self._silent_until = 0
+        self._input_ended = self._output_ended = False
+        self._changed = threading.Condition()
+        self.message_port_register_out(_STATUS)
+
+    def has_room(self, tap: Tap) -> bool | None:
+        def has_room() -> bool:
+            owed = self._silent_until - self.position
+            return len(self._queue) < _MOST_QUEUED and owed <= len(_SILENCE)
+
+        with self._changed:
+            return None if self._output_ended else self._changed.wait_for(has_room, MOMENT_S)
+
+    def take(self, tap: Tap, copies: list[Copy]) -> None:
+        for copy in copies:
+            if copy.from_relay:  # its own, or another relay's
+                continue
+            answer = self._forwarder.answer(copy)
+            began = round(copy.time * tap.rate) - tap.lost - LEAD_SAMPLES
+            due = began + len(answer) + TURNAROUND if self._continuous else 0
+            # The silence after it lets the destination finish, even if no more samples come.
+            self._queue.append((due, np.concatenate([answer, _SILENCE[:TURNAROUND]])))
+            self.forwarded += 1
+            fields = {"sequence": copy.sequence, "time": copy.time, "snr_db": copy.snr_db}
+            self.message_port_pub(_STATUS, pmt.to_pmt({"type": "forwarded", **fields}))
+        self._reach(tap.position - tap.lost - _LAG)
+
+    def set_ended(self, tap: Tap, ended: bool) -> None:
+        with self._changed:
+            self._input_ended = ended
+            self._reach(tap.position - tap.lost)
+
+    def start(self) -> bool:
+        self._output_ended = False
+        return True
+
+    def stop(self) -> bool:
+        self._output_ended = True
+        return True
+
+    def _reach(self, position: int) -> None:
+        with self._changed:
+            if self._continuous:
+                self._silent_until = position
+            self._changed.notify_all()
+
+    def _next(self) -> Samples | None:
+        """Nothing, if it must wait. None at the end."""
+        if self._queue and self._queue[0][0] <= self.position:
+            return self._queue.popleft()[1]
+        silence = (self._queue[0][0] if self._queue else self._silent_until) - self.position
+        return None if silence <= 0 and self._input_ended else _SILENCE[: max(silence, 0)]
+
+    def _stream(self) -> Iterator[Samples]:
+        while True:
+            with self._changed:
+                if (samples := self._next()) is not None and not len(samples):
+                    self._changed.wait(MOMENT_S)
+                    samples = self._next()
+                self._changed.notify_all()
+            if samples is None:
+                return
+            yield samples
+
+
+class relay_forwarder(gr.hier_block2):
+    """The relay: the source's bursts in, and for each a burst of parities out.
+
+    If `continuous`, the output keeps time with the input, and each answer lies in the gap after
+    its burst. If not, answers go out at once, tagged for a radio, with nothing between them.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float = USUAL_RATE,
+        continuous: bool = True,
+        max_cfo: float = DEFAULT_MAX_CFO,
+    ) -> None:
+        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("relay_forwarder", signature, signature)
+        self._answers = _Answers(continuous)
+        self._tap = Tap(self._answers, sample_rate, max_cfo)
+        self.connect(self, self._tap)
+        untagged = [blocks.tag_gate(gr.sizeof_gr_complex)] if continuous else []
+        self.connect(self._answers, *untagged, self)
+        self.message_port_register_hier_out("status")
+        self.msg_connect(self._answers, "status", self, "status")
+
+    def forwarded(self) -> int:
+        return self._answers.forwarded
+
+    def check(self) -> None:
+        """Raises whatever has stopped a block inside."""
+        for block in (self._tap, self._answers):
+            if block.error:
+                raise block.error

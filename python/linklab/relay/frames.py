@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the source and the relay put in their bursts, and how the destination reads it."""
+
+import math
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import burst, relay
+from ..errors import InputError, in_range
+from ..io.formats import Samples
+from . import BLOCK_SYMBOLS, RECEIVERS, Heard
+
+VERSION = 1
+USUAL_BYTES = BLOCK_SYMBOLS // 4 - burst.CRC_BYTES
+MOST_BYTES = 256
+"""Up to here the burst's known symbols give the phase well enough, and one fade is a fair model."""
+TURNAROUND = 256
+"""Samples of silence on each side of the relay's turn."""
+
+_FIELDS = struct.Struct(">BIh3x")  # version, run, and the mean source-relay SNR in 0.01 dB
+_NOISES = (1e-10, 1e10)
+_SNR_MEMORY = 64  # frames: the mean of as many Rayleigh fades is good to half a decibel
+
+
+@dataclass(frozen=True, slots=True)
+class Copy:
+    """One burst's account of a frame."""
+
+    from_relay: bool
+    run: int
+    """Tells this start of the source from others, whose sequence numbers are the same."""
+    sequence: int
+    symbols: Samples
+    noise: float
+    time: float = 0
+    snr_sr_db: float = 0
+    """From a relay: its mean SNR."""
+
+    @staticmethod
+    def of(received: Any, rate: float) -> "Copy | None":
+        """None if the burst is cut short, or is not this link's."""
+        header = received.header
+        version, run, snr_sr = _FIELDS.unpack(header.fields)
+        length, spare = divmod(header.symbols, 4)
+        if (
+            not received.whole
+            or header.kind not in (burst.Kind.RELAY_SOURCE, burst.Kind.RELAY)
+            or version != VERSION
+            or spare
+            or not 1 <= length - burst.CRC_BYTES <= MOST_BYTES
+        ):
+            return None
+        noise = min(max(_NOISES[0], received.noise_variance), _NOISES[1])
+        from_relay, time = header.kind == burst.Kind.RELAY, received.position / rate
+        snr_sr_db = min(max(snr_sr / 100, -100), 200)
+        return Copy(from_relay, run, header.sequence, received.symbols, noise, time, snr_sr_db)
+
+    @property
+    def snr_db(self) -> float:
+        return -10 * math.log10(self.noise)
+
+    @property
+    def heard(self) -> Heard:
+        return self.symbols[None], np.array([self.noise], np.float32)
+
+
+def check_payload(payload: bytes) -> bytes:
+    in_range("a payload's length in bytes", len(payload), 1, MOST_BYTES)
+    return payload
+
+
+def source_burst(payload: bytes, run: int, sequence: int) -> Samples:
+    bits = np.unpackbits(np.frombuffer(burst.seal(check_payload(payload)), np.uint8))
+    header = burst.Header(burst.Kind.RELAY_SOURCE, sequence % 2**32, _FIELDS.pack(VERSION, run, 0))
+    samples: Samples = burst.modulate(header, relay.modulate(bits[None])[0])
+    return samples
+
+
+class Forwarder:
+    """The relay. It checks no CRC: right or wrong, what it heard goes on as parities."""
+
+    def __init__(self) -> None:
+        self._mean_snr, self._count = 0.0, 0
+
+    def answer(self, copy: Copy) -> Samples:
+        self._count += 1
+        self._mean_snr += (1 / copy.noise - self._mean_snr) / min(self._count, _SNR_MEMORY)
+        fields = _FIELDS.pack(VERSION, copy.run, round(1000 * math.log10(self._mean_snr)))
+        header = burst.Header(burst.Kind.RELAY, copy.sequence, fields)
+        samples: Samples = burst.modulate(header, relay.forward_parity(copy.symbols[None])[0])
+        return samples
+
+
+def _payload(bits: NDArray[np.bool_]) -> bytes | None:
+    return burst.unseal(np.packbits(bits).tobytes())
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """Each method gives a payload, or None if its CRC fails."""
+
+    receiver: str = "best"
+    assumed: float | str | None = None
+    """A mean source-relay SNR in dB, or AS_DIRECT, to use in place of what the relay reports."""
+
+    def __post_init__(self) -> None:
+        if self.receiver not in RECEIVERS:
+            raise InputError(
+                f"the receiver is {self.receiver!r}, but must be one of {', '.join(RECEIVERS)}"
+            )
+        if isinstance(self.assumed, str) and self.assumed != relay.AS_DIRECT:
+            raise InputError(
+                f"the assumed SNR is {self.assumed!r}, but must be a number or {relay.AS_DIRECT!r}"
+            )
+        in_range("the assumed SNR in dB", relay.believed_snr_db(0, 0, self.assumed), -100, 200)
+
+    def alone(self, copy: Copy) -> bytes | None:
+        bits = relay.decode_direct(copy.heard)[0] > 0
+        if copy.from_relay:  # equation 4, undone from the last symbol back
+            bits = np.logical_xor.accumulate(bits.reshape(-1, 2)[::-1])[::-1]
+        return _payload(bits)
+
+    def together(self, direct: Copy, relayed: Copy) -> bytes | None:
+        if len(direct.symbols) != len(relayed.symbols):
+            return None
+        snr_sr = 10 ** (relay.believed_snr_db(relayed.snr_sr_db, direct.snr_db, self.assumed) / 10)
+        if self.receiver == "paper":
+            soft = relay.decode_paper(direct.heard, relayed.heard, snr_sr, 1 / relayed.noise)
+        else:
+            soft = relay.decode_best(direct.heard, relayed.heard, snr_sr)
+        return _payload(soft > 0)

@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Pairing the source's bursts with the relay's, and giving each frame once and in order."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import in_range
+from .frames import Copy, Decoder
+from .ledger import REMEMBERED_RUNS, Frame, Ledger, Run
+
+USUAL_WAIT_S = 5.0
+"""Long enough for another process to start on a busy machine."""
+WINDOW = 2048 * 200
+"""How much is held, in the ledger's weight: 2048 frames of the usual length."""
+_OVERRUN = 1.5  # times the window, for an input that cannot be held back
+
+Event = dict[str, Any]
+
+
+@dataclass
+class _Stream:
+    """One sender's bursts on one input. They come in the order in which they were sent."""
+
+    heard_at: float = 0
+    number: int | None = None
+    sequence: int = 0
+    run: Run | None = None
+    plays: dict[int, int] = field(default_factory=dict)
+
+    def advance(self, copy: Copy, ledger: Ledger, now: float) -> None:
+        # Sequence numbers go back only when a recording is played again.
+        if copy.run != self.number or copy.sequence < self.sequence:
+            self.plays[copy.run] = play = self.plays.pop(copy.run, -1) + 1
+            if len(self.plays) > REMEMBERED_RUNS:
+                del self.plays[next(iter(self.plays))]
+            # A relay may have joined late, so the first run that it shows says little of the order.
+            last = copy.from_relay and self.number is None
+            self.run = ledger.enter((copy.run, play), self.run, last)
+        self.number, self.sequence, self.heard_at = copy.run, copy.sequence, now
+
+
+@dataclass
+class _Input:
+    wait_s: float
+    ended: bool = False
+    streams: dict[bool, _Stream] = field(default_factory=dict)  # by Copy.from_relay
+
+
+class Pairing:
+    """Bursts in, from any input in any mix; frames and losses out, in the order of sending.
+
+    The first frame that is held leaves once it has a payload and none can come before it, or once
+    every stream has gone past it. Otherwise the streams that lag are waited for, though not:
+    - if they have been silent for their input's `wait_s`, with a good frame held up that long;
+    - if the window is full, and no input is left that is both behind and not silent.
+
+    Times are in seconds, on any one clock.
+    """
+
+    def __init__(
+        self, decoder: Decoder, wait_s: Sequence[float], now: float = 0, window: int = WINDOW
+    ) -> None:
+        for each in wait_s:
+            in_range("the wait in seconds", each, 0, math.inf)
+        self._decoder, self._began, self._window = decoder, now, window
+        self._senders = {False} if decoder.receiver == "direct" else {False, True}
+        self._inputs = [_Input(each) for each in wait_s]
+        self._ledger = Ledger()
+        self._good: deque[tuple[float, Run, Frame]] = deque()  # in the order of their decoding
+
+    @property
+    def ended(self) -> bool:
+        return all(each.ended for each in self._inputs)
+
+    def add(self, index: int, copy: Copy, now: float) -> None:
+        if copy.from_relay not in self._senders:
+            return
+        stream = self._inputs[index].streams.setdefault(copy.from_relay, _Stream())
+        stream.advance(copy, self._ledger, now)
+        if stream.run and (frame := self._ledger.frame(stream.run, copy)):
+            had_payload = frame.payload
+            frame.add(copy, self._decoder)
+            if frame.payload and not had_payload:
+                self._good.append((now, stream.run, frame))
+
+    def set_ended(self, index: int, ended: bool = True) -> None:
+        self._inputs[index].ended = ended
+
+    def wants(self, index: int, now: float) -> bool:
+        """False while this input should be left unread, for another to catch up."""
+        first = self._ledger.first()
+        if not first or self._ledger.weight < self._window:
+            return True
+        behind = self._behind(*first, now)
+        return not behind or index in behind
+
+    def take(self, now: float) -> list[Event]:
+        """What can leave now: a `frame`, one that is `damaged`, or a count that were `missed`."""
+        events: list[Event] = []
+        while (first := self._ledger.first()) and self._may_leave(*first, now):
+            run, frame = first
+            if missed := self._ledger.remove_first(run):
+                events.append(
+                    {"type": "missed", "sequence": frame.sequence - missed, "count": missed}
+                )
+            events.append(frame.fields())
+            while self._good and self._good[0][2].sequence < self._good[0][1].next:
+                self._good.popleft()
+        return events
+
+    def _may_leave(self, run: Run, frame: Frame, now: float) -> bool:
+        next_and_good = frame.payload and self._ledger.follows_on(run, frame)
+        if next_and_good and frame.direct:
+            return True
+        lagging = self._lagging(run, frame)
+        # Waiting would add only the source's measurements to a frame that is next and good.
+        since = -math.inf if next_and_good else self._good[0][0] if self._good else now
+        if all(now - max(heard_at, since) > self._inputs[i].wait_s for i, heard_at in lagging):
+            return True
+        if self._ledger.weight < self._window:
+            return False
+        return self._ledger.weight > _OVERRUN * self._window or not self._behind(run, frame, now)
+
+    def _passed(self, stream: _Stream, run: Run, frame: Frame) -> bool:
+        if stream.run is run:
+            return stream.sequence >= frame.sequence
+        return self._ledger.place(stream.run) > self._ledger.place(run)
+
+    def _lagging(self, run: Run, frame: Frame) -> list[tuple[int, float]]:
+        """The input of each stream that may yet bring this frame, and when it was last heard."""
+        unheard = self._senders.difference(*(each.streams for each in self._inputs))
+        lagging = []
+        for index, each in enumerate(self._inputs):
+            if each.ended:
+                continue
+            if unheard or not each.streams:
+                lagging.append((index, self._began))
+            for stream in each.streams.values():
+                if not self._passed(stream, run, frame):
+                    lagging.append((index, stream.heard_at))
+        return lagging
+
+    def _behind(self, run: Run, frame: Frame, now: float) -> set[int]:
+        """The inputs that are worth holding the others back for."""
+        return {
+            index
+            for index, heard_at in self._lagging(run, frame)
+            if now - heard_at <= self._inputs[index].wait_s
+            and not any(self._passed(s, run, frame) for s in self._inputs[index].streams.values())
+        }

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The destination as one block."""
+
+import threading
+import time
+from collections.abc import Sequence
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from ..burst import DEFAULT_MAX_CFO, USUAL_RATE
+from ..errors import InputError, in_range
+from ..io.guarded import DONE, Buffers, GuardedBlock
+from ..messages import make_pdu
+from .frames import Copy, Decoder
+from .pairing import USUAL_WAIT_S, Pairing
+from .tap import MOMENT_S, Tap
+
+MOST_INPUTS = 8
+_FRAMES, _STATUS = pmt.intern("frames"), pmt.intern("status")
+
+
+class _Outlet(GuardedBlock):
+    """Owns the taps, and publishes what their bursts give.
+
+    It is a source of no items, so that it runs while the inputs are silent and ends after the last.
+    """
+
+    def __init__(self, decoder: Decoder, waits: Sequence[float]) -> None:
+        super().__init__("linklab_relay_outlet", None, [np.uint8])
+        self.taps: list[Tap] = []
+        self.bursts = {"source": 0, "relay": 0}
+        self._pairing = Pairing(decoder, waits, time.monotonic())
+        self._changed = threading.Condition()
+        self.message_port_register_out(_FRAMES)
+        self.message_port_register_out(_STATUS)
+
+    def has_room(self, tap: Tap) -> bool:
+        index = self.taps.index(tap)
+        with self._changed:
+            return self._changed.wait_for(
+                lambda: self._pairing.wants(index, time.monotonic()), MOMENT_S
+            )
+
+    def take(self, tap: Tap, copies: list[Copy]) -> None:
+        with self._changed:
+            for copy in copies:
+                self.bursts["relay" if copy.from_relay else "source"] += 1
+                self._pairing.add(self.taps.index(tap), copy, time.monotonic())
+                self._publish()
+
+    def set_ended(self, tap: Tap, ended: bool) -> None:
+        with self._changed:
+            self._pairing.set_ended(self.taps.index(tap), ended)
+            self._publish()
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        time.sleep(MOMENT_S)
+        with self._changed:
+            self._publish()
+            return DONE if self._pairing.ended else 0
+
+    def _publish(self) -> None:
+        for event in self._pairing.take(time.monotonic()):
+            if payload := event.pop("payload", None):
+                self.message_port_pub(_FRAMES, make_pdu(event, payload))
+            else:
+                self.message_port_pub(_STATUS, pmt.to_pmt(event))
+        self._changed.notify_all()
+
+
+def _for_each(name: str, value: float | Sequence[float], inputs: int) -> Sequence[float]:
+    values = np.atleast_1d(value).tolist()
+    if len(values) not in (1, inputs):
+        raise InputError(f"{name} has {len(values)} values; give one, or one for each input")
+    return list(values * (inputs // len(values)))
+
+
+class relay_receiver(gr.hier_block2):
+    """The destination. Any of its inputs may hold the source's bursts, the relay's, or both.
+
+    Each good frame is a PDU on `frames`, once and in order, and each loss a dictionary on `status`.
+    `wait_s` is how long an input may be silent before frames go on without it; for a file, give
+    math.inf. It and `sample_rate` may be lists, with a value for each input.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float | Sequence[float] = USUAL_RATE,
+        receiver: str = "best",
+        inputs: int = 1,
+        wait_s: float | Sequence[float] = USUAL_WAIT_S,
+        assume_sr: float | str | None = None,
+        max_cfo: float = DEFAULT_MAX_CFO,
+    ) -> None:
+        in_range("the number of inputs", inputs, 1, MOST_INPUTS)
+        super().__init__(
+            "relay_receiver",
+            gr.io_signature(inputs, inputs, gr.sizeof_gr_complex),
+            gr.io_signature(0, 0, 0),
+        )
+        self._outlet = _Outlet(Decoder(receiver, assume_sr), _for_each("wait_s", wait_s, inputs))
+        for index, rate in enumerate(_for_each("sample_rate", sample_rate, inputs)):
+            self._outlet.taps.append(Tap(self._outlet, rate, max_cfo))
+            self.connect((self, index), self._outlet.taps[-1])
+        self.connect(self._outlet, blocks.null_sink(1))
+        for port in ("frames", "status"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._outlet, port, self, port)
+
+    def bursts(self) -> dict[str, int]:
+        """How many have come from the `source`, and from the `relay`."""
+        return dict(self._outlet.bursts)
+
+    def check(self) -> None:
+        """Raises whatever has stopped a block inside."""
+        for block in (self._outlet, *self._outlet.taps):
+            if block.error:
+                raise block.error
