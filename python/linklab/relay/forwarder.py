@@ -4,6 +4,7 @@
 import threading
 from collections import deque
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pmt
@@ -44,24 +45,27 @@ class _Answers(BurstSource):
         with self._changed:
             return None if self._output_ended else self._changed.wait_for(has_room, MOMENT_S)
 
-    def take(self, tap: Tap, copies: list[Copy]) -> None:
-        for copy in copies:
-            if copy.from_relay:  # its own, or another relay's
-                continue
-            answer = self._forwarder.answer(copy)
-            began = round(copy.time * tap.rate) - tap.lost - LEAD_SAMPLES
-            due = began + len(answer) + TURNAROUND if self._continuous else 0
-            # The silence after it lets the destination finish, even if no more samples come.
-            self._queue.append((due, np.concatenate([answer, _SILENCE[:TURNAROUND]])))
-            self.forwarded += 1
-            fields = {"sequence": copy.sequence, "time": copy.time, "snr_db": copy.snr_db}
-            self.message_port_pub(_STATUS, pmt.to_pmt({"type": "forwarded", **fields}))
-        self._reach(tap.position - tap.lost - _LAG)
+    def take(self, tap: Tap, copy: Copy) -> None:
+        if copy.from_relay:  # its own, or another relay's
+            return
+        answer = self._forwarder.answer(copy)
+        began = round(copy.time * tap.sample_rate) - tap.lost - LEAD_SAMPLES
+        due = began + len(answer) + TURNAROUND if self._continuous else 0
+        # The silence after it lets the destination finish, even if no more samples come.
+        self._queue.append((due, np.concatenate([answer, _SILENCE[:TURNAROUND]])))
+        self.forwarded += 1
+        fields = {"sequence": copy.sequence, "time": copy.time, "snr_db": copy.snr_db}
+        self.tell(tap, {"type": "forwarded", **fields})
 
-    def set_ended(self, tap: Tap, ended: bool) -> None:
+    def tell(self, tap: Tap, fields: dict[str, Any]) -> None:
+        self.message_port_pub(_STATUS, pmt.to_pmt(fields))
+
+    def progress(self, tap: Tap, ended: bool) -> None:
         with self._changed:
             self._input_ended = ended
-            self._reach(tap.position - tap.lost)
+            if self._continuous:
+                self._silent_until = tap.taken - (0 if ended else _LAG)
+            self._changed.notify_all()
 
     def start(self) -> bool:
         self._output_ended = False
@@ -70,12 +74,6 @@ class _Answers(BurstSource):
     def stop(self) -> bool:
         self._output_ended = True
         return True
-
-    def _reach(self, position: int) -> None:
-        with self._changed:
-            if self._continuous:
-                self._silent_until = position
-            self._changed.notify_all()
 
     def _next(self) -> Samples | None:
         """Nothing, if it must wait. None at the end."""

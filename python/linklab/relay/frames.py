@@ -2,6 +2,7 @@
 """What the source and the relay put in their bursts, and how the destination reads it."""
 
 import math
+import secrets
 import struct
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +23,7 @@ TURNAROUND = 256
 """Samples of silence on each side of the relay's turn."""
 
 _FIELDS = struct.Struct(">BIh3x")  # version, run, and the mean source-relay SNR in 0.01 dB
+_LONGEST_GAP = 1 << 25  # samples, which are held in memory
 _NOISES = (1e-10, 1e10)
 _SNR_MEMORY = 64  # frames: the mean of as many Rayleigh fades is good to half a decibel
 
@@ -42,13 +44,12 @@ class Copy:
 
     @staticmethod
     def of(received: Any, rate: float) -> "Copy | None":
-        """None if the burst is cut short, or is not this link's."""
+        """None if the burst is not this link's."""
         header = received.header
         version, run, snr_sr = _FIELDS.unpack(header.fields)
         length, spare = divmod(header.symbols, 4)
         if (
-            not received.whole
-            or header.kind not in (burst.Kind.RELAY_SOURCE, burst.Kind.RELAY)
+            header.kind not in (burst.Kind.RELAY_SOURCE, burst.Kind.RELAY)
             or version != VERSION
             or spare
             or not 1 <= length - burst.CRC_BYTES <= MOST_BYTES
@@ -68,16 +69,31 @@ class Copy:
         return self.symbols[None], np.array([self.noise], np.float32)
 
 
-def check_payload(payload: bytes) -> bytes:
-    in_range("a payload's length in bytes", len(payload), 1, MOST_BYTES)
-    return payload
+def check_payload(payload: bytes | str) -> bytes:
+    """Text becomes UTF-8."""
+    data = payload.encode("utf-8", "surrogateescape") if isinstance(payload, str) else payload
+    in_range("a payload's length in bytes", len(data), 1, MOST_BYTES)
+    return data
 
 
-def source_burst(payload: bytes, run: int, sequence: int) -> Samples:
-    bits = np.unpackbits(np.frombuffer(burst.seal(check_payload(payload)), np.uint8))
-    header = burst.Header(burst.Kind.RELAY_SOURCE, sequence % 2**32, _FIELDS.pack(VERSION, run, 0))
-    samples: Samples = burst.modulate(header, relay.modulate(bits[None])[0])
-    return samples
+class Source:
+    """Numbers its frames from 0. With no `run`, it draws one that no other start is likely to have."""
+
+    def __init__(self, sample_rate: float, gap_s: float = 0, run: int | None = None) -> None:
+        in_range("the sample rate", sample_rate, 1, 1e10)
+        in_range("the gap in seconds", gap_s, 0, _LONGEST_GAP / sample_rate)
+        in_range("the run's number", run or 0, 0, 2**32 - 1)
+        self.sequence = 0
+        self._gap = 2 * TURNAROUND + round(gap_s * sample_rate)
+        self._fields = _FIELDS.pack(VERSION, secrets.randbits(32) if run is None else run, 0)
+
+    def send(self, payload: bytes) -> Samples:
+        """A burst, and then silence for the relay's turn."""
+        bits = np.unpackbits(np.frombuffer(burst.seal(check_payload(payload)), np.uint8))
+        header = burst.Header(burst.Kind.RELAY_SOURCE, self.sequence, self._fields)
+        self.sequence = (self.sequence + 1) % 2**32
+        samples = burst.modulate(header, relay.modulate(bits[None])[0])
+        return np.concatenate([samples, np.zeros(len(samples) + self._gap, np.complex64)])
 
 
 class Forwarder:

@@ -67,7 +67,7 @@ class Ledger:
         self.weight = 0
         """Of all frames held, in symbols."""
         self._runs: list[Run] = []
-        self._current: Run | None = None  # the first of _runs, once a frame has left it
+        self._current: Run | None = None  # of the last frame to leave
         self._past: deque[RunName] = deque(maxlen=REMEMBERED_RUNS)
 
     def place(self, run: Run | None) -> int:
@@ -78,6 +78,9 @@ class Ledger:
         """The run of this name, or None if it is over. A new one follows `before`, or comes `last`."""
         for run in self._runs:
             if run.name == name:
+                if before and self.place(before) > self.place(run):  # the order was guessed wrong
+                    self._runs.remove(before)
+                    self._runs.insert(self.place(run), before)
                 return run
         if name in self._past:
             return None

@@ -2,7 +2,7 @@
 """Pairing the source's bursts with the relay's, and giving each frame once and in order."""
 
 import math
-from collections import deque
+from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -69,7 +69,7 @@ class Pairing:
         self._senders = {False} if decoder.receiver == "direct" else {False, True}
         self._inputs = [_Input(each) for each in wait_s]
         self._ledger = Ledger()
-        self._good: deque[tuple[float, Run, Frame]] = deque()  # in the order of their decoding
+        self._good: OrderedDict[Frame, float] = OrderedDict()  # when each was decoded
 
     @property
     def ended(self) -> bool:
@@ -80,11 +80,10 @@ class Pairing:
             return
         stream = self._inputs[index].streams.setdefault(copy.from_relay, _Stream())
         stream.advance(copy, self._ledger, now)
-        if stream.run and (frame := self._ledger.frame(stream.run, copy)):
-            had_payload = frame.payload
+        if frame := self._ledger.frame(stream.run, copy):
             frame.add(copy, self._decoder)
-            if frame.payload and not had_payload:
-                self._good.append((now, stream.run, frame))
+            if frame.payload:
+                self._good.setdefault(frame, now)
 
     def set_ended(self, index: int, ended: bool = True) -> None:
         self._inputs[index].ended = ended
@@ -107,8 +106,7 @@ class Pairing:
                     {"type": "missed", "sequence": frame.sequence - missed, "count": missed}
                 )
             events.append(frame.fields())
-            while self._good and self._good[0][2].sequence < self._good[0][1].next:
-                self._good.popleft()
+            self._good.pop(frame, None)
         return events
 
     def _may_leave(self, run: Run, frame: Frame, now: float) -> bool:
@@ -117,7 +115,7 @@ class Pairing:
             return True
         lagging = self._lagging(run, frame)
         # Waiting would add only the source's measurements to a frame that is next and good.
-        since = -math.inf if next_and_good else self._good[0][0] if self._good else now
+        since = -math.inf if next_and_good else next(iter(self._good.values()), now)
         if all(now - max(heard_at, since) > self._inputs[i].wait_s for i, heard_at in lagging):
             return True
         if self._ledger.weight < self._window:

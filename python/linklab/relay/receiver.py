@@ -4,6 +4,7 @@
 import threading
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pmt
@@ -43,14 +44,15 @@ class _Outlet(GuardedBlock):
                 lambda: self._pairing.wants(index, time.monotonic()), MOMENT_S
             )
 
-    def take(self, tap: Tap, copies: list[Copy]) -> None:
+    def take(self, tap: Tap, copy: Copy) -> None:
         with self._changed:
-            for copy in copies:
-                self.bursts["relay" if copy.from_relay else "source"] += 1
-                self._pairing.add(self.taps.index(tap), copy, time.monotonic())
-                self._publish()
+            self.bursts["relay" if copy.from_relay else "source"] += 1
+            self._pairing.add(self.taps.index(tap), copy, time.monotonic())
 
-    def set_ended(self, tap: Tap, ended: bool) -> None:
+    def tell(self, tap: Tap, fields: dict[str, Any]) -> None:
+        self.message_port_pub(_STATUS, pmt.to_pmt(fields | {"input": self.taps.index(tap)}))
+
+    def progress(self, tap: Tap, ended: bool) -> None:
         with self._changed:
             self._pairing.set_ended(self.taps.index(tap), ended)
             self._publish()
@@ -112,6 +114,10 @@ class relay_receiver(gr.hier_block2):
     def bursts(self) -> dict[str, int]:
         """How many have come from the `source`, and from the `relay`."""
         return dict(self._outlet.bursts)
+
+    def ended(self) -> list[bool]:
+        """Whether each input has ended."""
+        return [tap.ended for tap in self._outlet.taps]
 
     def check(self) -> None:
         """Raises whatever has stopped a block inside."""
