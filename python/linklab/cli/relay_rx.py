@@ -2,6 +2,7 @@
 """linklab relay rx"""
 
 import math
+import os
 import time
 from collections.abc import Sequence
 
@@ -59,7 +60,7 @@ def report_event(fields: Fields, report: Report) -> None:
     line = {key: fields[key] for key in ("type", "payload", "time") if key in fields} | fields
     for key, value in line.items():
         if isinstance(value, float):
-            line[key] = round(value, 2 if key.endswith("_db") else 6)
+            line[key] = round(value, 2 if key.endswith(("_db", "_hz")) else 6)
         elif isinstance(value, bytes):
             line[key] = value.hex()
     report.result(line, describe(fields))
@@ -119,15 +120,26 @@ def _is_file(source: Input) -> bool:
     return isinstance(source, StoredInput) and source.recording.data_bytes >= 0
 
 
+def _not_empty(names: list[str], report: Report) -> list[str]:
+    """A sender that never spoke leaves an empty recording, which is no fault if there is another."""
+    empty = [name for name in names if os.path.isfile(name) and not os.path.getsize(name)]
+    if len(empty) == len(names):
+        return names
+    for name in empty:
+        report.note(f"linklab: warning: {name} is empty; going on without it")
+    return [name for name in names if name not in empty]
+
+
 def run(args: options.Args, report: Report) -> int:
     if len(args.input) > MOST_INPUTS:
         raise InputError(f"there are {len(args.input)} inputs; give {MOST_INPUTS} at most")
     if twice := [name for name in args.input if args.input.count(name) > 1]:
         raise InputError(f"{twice[0]} is given twice; one input may hold both kinds of burst")
-    second_radio = [name for name in args.input if is_radio(name)][1:2] if args.second_freq else []
+    names = _not_empty(args.input, report)
+    second_radio = [name for name in names if is_radio(name)][1:2] if args.second_freq else []
     sources = [
         open_burst_input(name, args, freq=args.second_freq if name in second_radio else args.freq)
-        for name in args.input
+        for name in names
     ]
     receiver = relay_receiver(
         [source.rate for source in sources],

@@ -39,6 +39,7 @@ class Copy:
     symbols: Samples
     noise: float
     time: float = 0
+    cfo_hz: float = 0
     snr_sr_db: float = 0
     """From a relay: its mean SNR."""
 
@@ -55,10 +56,16 @@ class Copy:
             or not 1 <= length - burst.CRC_BYTES <= MOST_BYTES
         ):
             return None
-        noise = min(max(_NOISES[0], received.noise_variance), _NOISES[1])
-        from_relay, time = header.kind == burst.Kind.RELAY, received.position / rate
-        snr_sr_db = min(max(snr_sr / 100, -100), 200)
-        return Copy(from_relay, run, header.sequence, received.symbols, noise, time, snr_sr_db)
+        return Copy(
+            from_relay=header.kind == burst.Kind.RELAY,
+            run=run,
+            sequence=header.sequence,
+            symbols=received.symbols,
+            noise=min(max(_NOISES[0], received.noise_variance), _NOISES[1]),
+            time=received.position / rate,
+            cfo_hz=received.cfo * rate,
+            snr_sr_db=min(max(snr_sr / 100, -100), 200),
+        )
 
     @property
     def snr_db(self) -> float:

@@ -44,7 +44,7 @@ class Frame:
         if self.payload:
             fields |= {"type": "frame", "payload": self.payload, "via": self.via}
         if self.direct:
-            fields["snr_db"] = self.direct.snr_db
+            fields |= {"snr_db": self.direct.snr_db, "cfo_hz": self.direct.cfo_hz}
         # A frame that the source delivers does not wait for the relay's burst.
         if self.relayed and self.via != "source":
             fields |= {"snr_rd_db": self.relayed.snr_db, "snr_sr_db": self.relayed.snr_sr_db}
