@@ -30,7 +30,9 @@ def spoilt(samples, snr_db, seed=1, cfo=0.0, ppm=0, delay=0, gain=1):
         samples = resample(samples, round(len(samples) * (1 + ppm * 1e-6)))
     samples = np.pad(samples, (delay, 0))
     samples = samples * np.exp(2j * np.pi * cfo * np.arange(len(samples)))
-    samples += noise(np.random.default_rng(seed), len(samples), (energy / 10 ** (snr_db / 10)) ** 0.5)
+    samples += noise(
+        np.random.default_rng(seed), len(samples), (energy / 10 ** (snr_db / 10)) ** 0.5
+    )
     return (gain * samples).astype(np.complex64)
 
 

@@ -158,7 +158,10 @@ def test_messages_are_sent_as_they_come():
 
 def test_an_endless_flowgraph_ends_with_its_output():
     flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
-    chain = linklab.relay_transmitter(payloads=SENT[:1], afterwards="repeat"), linklab.relay_forwarder()
+    chain = (
+        linklab.relay_transmitter(payloads=SENT[:1], afterwards="repeat"),
+        linklab.relay_forwarder(),
+    )
     flowgraph.connect(*chain, blocks.head(8, 5 * TURN), sink)
     flowgraph.run()
     assert delivered(received(sink.data())) == 5 * SENT[:1]

@@ -111,7 +111,9 @@ def test_frames_flow_while_one_live_input_is_silent(silent):
     streams["relay"] = forwarded(streams["source"])
     speaking = without(streams["relay" if silent == "source" else "source"], [5])
     os.mkfifo("silent")
-    destination = start("relay", "rx", "silent", "-", "--wait", 0.2, "--json", stdin=subprocess.PIPE)
+    destination = start(
+        "relay", "rx", "silent", "-", "--wait", 0.2, "--json", stdin=subprocess.PIPE
+    )
     try:
         with open("silent", "wb") as pipe:
             pipe.write(streams[silent][: 2 * TURN])
@@ -124,7 +126,9 @@ def test_frames_flow_while_one_live_input_is_silent(silent):
     finally:
         finish(destination)
     assert [line["sequence"] for line in lines] == list(range(10))
-    assert [bytes.fromhex(line["payload"]) for line in lines if "payload" in line] == sent[:5] + sent[6:]
+    assert [bytes.fromhex(line["payload"]) for line in lines if "payload" in line] == sent[
+        :5
+    ] + sent[6:]
 
 
 def test_a_duration_ends_a_run_whose_other_input_never_speaks():
@@ -157,7 +161,9 @@ def test_the_demo_shows_frames_that_only_the_relay_saves():
     saved = {bytes.fromhex(f["payload"]) for f in helped.lines("frame") if f["via"] != "source"}
     assert len(saved) >= 3
     assert set(helped.payloads) - saved == set(alone.payloads)
-    assert all(f"frame {f['sequence']} ".encode().hex() in f["payload"] for f in helped.lines("frame"))
+    assert all(
+        f"frame {f['sequence']} ".encode().hex() in f["payload"] for f in helped.lines("frame")
+    )
 
 
 def test_each_way_of_finding_nothing_is_named():

@@ -75,6 +75,10 @@ def run(args: options.Args, report: Report) -> int:
         raise InputError(f"{source.name} is empty: not one whole sample came")
     stage, advice = "frames", None
     if not count:
-        stage, advice = ("no-frame", NO_BURST) if forwarded.probe.heard else ("no-signal", NO_SIGNAL)
-    summarise(report, stage, count, seconds, f"{count} frame(s) forwarded in {seconds:.2f} s.", advice)
+        stage, advice = (
+            ("no-frame", NO_BURST) if forwarded.probe.heard else ("no-signal", NO_SIGNAL)
+        )
+    summarise(
+        report, stage, count, seconds, f"{count} frame(s) forwarded in {seconds:.2f} s.", advice
+    )
     return DONE if count else NOTHING_FOUND

@@ -81,10 +81,16 @@ class Destination(Listener):
     def totals(self) -> tuple[str, Fields]:
         bursts = self.receiver.bursts()
         self.no_frame_advice = (
-            _ALL_DAMAGED if self.score["damaged"] else _RELAY_IGNORED if bursts["relay"] else NO_BURST
+            _ALL_DAMAGED
+            if self.score["damaged"]
+            else _RELAY_IGNORED
+            if bursts["relay"]
+            else NO_BURST
         )
         counts = {key: self.score[key] for key in ("saved", "damaged", "missed")}
-        heard = f"{bursts['source']} burst(s) came from the source and {bursts['relay']} from the relay"
+        heard = (
+            f"{bursts['source']} burst(s) came from the source and {bursts['relay']} from the relay"
+        )
         return f": {self.score}. {heard}", counts | {f"{k}_bursts": n for k, n in bursts.items()}
 
 
@@ -105,14 +111,18 @@ class _Watchful(Destination):
         if progress != self._progress:
             self._progress, self._moved_at = progress, now
         ended = self.receiver.ended()
-        silent = [s for s, over in zip(self.sources, ended, strict=True) if not (over or _is_file(s))]
+        silent = [
+            s for s, over in zip(self.sources, ended, strict=True) if not (over or _is_file(s))
+        ]
         if not any(ended) or now - self._moved_at <= self._wait_s:
             return
         for source in silent:
             if self._duration:
                 source.end()
             elif not self._told:
-                self.report.note(f"{source.name} is silent, but has not ended. Ctrl-C stops waiting.")
+                self.report.note(
+                    f"{source.name} is silent, but has not ended. Ctrl-C stops waiting."
+                )
         self._told = True
 
 

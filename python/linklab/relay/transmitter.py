@@ -76,7 +76,9 @@ class relay_transmitter(gr.hier_block2):
                 f"afterwards is {afterwards!r}, but must be one of {', '.join(AFTERWARDS)}"
             )
         super().__init__(
-            "relay_transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
+            "relay_transmitter",
+            gr.io_signature(0, 0, 0),
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
         listed = [payloads] if isinstance(payloads, str | bytes) else payloads
         first = [check_payload(payload) for payload in listed]
