@@ -140,13 +140,14 @@ def test_the_last_frame_reaches_any_message_sink(source):
 def test_messages_are_sent_as_they_come():
     flowgraph, frames = gr.top_block(), linklab.mailbox()
     transmitter, receiver = linklab.relay_transmitter(payloads="first"), linklab.relay_receiver()
-    door = blocks.message_strobe(pmt.PMT_NIL, 10**9)
-    flowgraph.msg_connect(door, "strobe", transmitter, "payloads")
+    door = gr.basic_block("door", None, None)
+    door.message_port_register_out(pmt.intern("out"))
+    flowgraph.msg_connect(door, "out", transmitter, "payloads")
     flowgraph.connect(transmitter, receiver)
     flowgraph.msg_connect(receiver, "frames", frames, "in")
     flowgraph.start()
     for message in (make_pdu({}, b"a"), make_pdu({}, bytes(257)), pmt.PMT_T, pmt.intern("née")):
-        door.message_port_pub(pmt.intern("strobe"), message)
+        door.message_port_pub(pmt.intern("out"), message)
     heard = []
     try:
         wait_until(lambda: heard.extend(frames.take()) or len(heard) == 3)

@@ -4,6 +4,8 @@
 from pathlib import Path
 from typing import Any
 
+from gnuradio import gr
+
 from ..errors import InputError
 from ..io.inputs import Input, StoredInput, is_radio
 from ..linklab_python import mailbox
@@ -31,7 +33,7 @@ class _Forwarded(Input):
 
     def __init__(self, source: Input, forwarder: relay_forwarder) -> None:
         super().__init__(source.name, source.rate, None)
-        self.messages, self.probe = mailbox(), SignalProbe(8)
+        self.messages, self.probe = mailbox(), SignalProbe(gr.sizeof_gr_complex)
         self._source, self._forwarder = source, forwarder
 
     def attach(self, flowgraph: Any) -> Any:

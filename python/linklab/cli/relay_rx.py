@@ -18,6 +18,7 @@ from .receiving import Fields, Listener
 from .relay_options import add_assumption
 from .report import Report
 
+_LONGEST_TICK_S = 0.25
 _ALL_DAMAGED = "Bursts were found, but every frame failed its CRC. The signal is too weak: raise --gain or the senders' gain."
 _RELAY_IGNORED = "Only the relay's bursts were found, and --receiver direct does not use them."
 
@@ -95,7 +96,7 @@ class Destination(Listener):
 
 
 class _Watchful(Destination):
-    """Deals with an input that stays open and silent when another has ended."""
+    """Times the inputs' silences, and deals with one that stays open when another has ended."""
 
     def __init__(
         self, sources: Sequence[Input], receiver: relay_receiver, args: options.Args, report: Report
@@ -103,27 +104,31 @@ class _Watchful(Destination):
         super().__init__(sources, receiver, report)
         self._wait_s, self._duration = args.wait, args.duration
         self._progress: list[float] = []
-        self._moved_at, self._told = time.monotonic(), False
+        self._now = self._polled_at = self._moved_at = time.monotonic()
+        self._told = False
+        receiver.set_clock(lambda: self._now)
 
     def poll(self) -> None:
         super().poll()
-        progress, now = [source.seconds() for source in self.sources], time.monotonic()
+        # While standard output is blocked the inputs are held back, which is no silence of theirs.
+        before, self._polled_at = self._polled_at, time.monotonic()
+        self._now += min(self._polled_at - before, _LONGEST_TICK_S)
+
+        progress = [source.seconds() for source in self.sources]
         if progress != self._progress:
-            self._progress, self._moved_at = progress, now
+            self._progress, self._moved_at = progress, self._now
         ended = self.receiver.ended()
-        silent = [
-            s for s, over in zip(self.sources, ended, strict=True) if not (over or _is_file(s))
-        ]
-        if not any(ended) or now - self._moved_at <= self._wait_s:
-            return
-        for source in silent:
-            if self._duration:
-                source.end()
-            elif not self._told:
-                self.report.note(
-                    f"{source.name} is silent, but has not ended. Ctrl-C stops waiting."
-                )
-        self._told = True
+        if any(ended) and self._now - self._moved_at > self._wait_s:
+            for source, over in zip(self.sources, ended, strict=True):
+                if not over and not _is_file(source):
+                    self._give_up_or_tell(source)
+
+    def _give_up_or_tell(self, source: Input) -> None:
+        if self._duration:
+            source.end()
+        elif not self._told:
+            self._told = True
+            self.report.note(f"{source.name} is silent, but has not ended. Ctrl-C stops waiting.")
 
 
 def _is_file(source: Input) -> bool:

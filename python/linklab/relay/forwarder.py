@@ -52,7 +52,8 @@ class _Answers(BurstSource):
         began = round(copy.time * tap.sample_rate) - tap.lost - LEAD_SAMPLES
         due = began + len(answer) + TURNAROUND if self._continuous else 0
         # The silence after it lets the destination finish, even if no more samples come.
-        self._queue.append((due, np.concatenate([answer, _SILENCE[:TURNAROUND]])))
+        with self._changed:
+            self._queue.append((due, np.concatenate([answer, _SILENCE[:TURNAROUND]])))
         self.forwarded += 1
         fields = {"sequence": copy.sequence, "time": copy.time, "snr_db": copy.snr_db}
         self.tell(tap, {"type": "forwarded", **fields})
@@ -75,22 +76,26 @@ class _Answers(BurstSource):
         self._output_ended = True
         return True
 
-    def _next(self) -> Samples | None:
-        """Nothing, if it must wait. None at the end."""
-        if self._queue and self._queue[0][0] <= self.position:
-            return self._queue.popleft()[1]
-        silence = (self._queue[0][0] if self._queue else self._silent_until) - self.position
-        return None if silence <= 0 and self._input_ended else _SILENCE[: max(silence, 0)]
+    def _next(self) -> Samples:
+        """What can be sent now, which may be nothing. Tagged bursts go one at a time."""
+        pieces, end = [_SILENCE[:0]], self.position
+        while end - self.position < (len(_SILENCE) if self._continuous else 1):
+            due = self._queue[0][0] if self._queue else self._silent_until
+            if due <= end and not self._queue:
+                break
+            pieces.append(_SILENCE[: due - end] if due > end else self._queue.popleft()[1])
+            end += len(pieces[-1])
+        return np.concatenate(pieces)
 
     def _stream(self) -> Iterator[Samples]:
         while True:
             with self._changed:
-                if (samples := self._next()) is not None and not len(samples):
+                if not len(samples := self._next()):
+                    if self._input_ended:
+                        return
                     self._changed.wait(MOMENT_S)
                     samples = self._next()
                 self._changed.notify_all()
-            if samples is None:
-                return
             yield samples
 
 
@@ -113,6 +118,8 @@ class relay_forwarder(gr.hier_block2):
         self._tap = Tap(self._answers, sample_rate, max_cfo)
         self.connect(self, self._tap)
         untagged = [blocks.tag_gate(gr.sizeof_gr_complex)] if continuous else []
+        for block in (self._answers, *untagged):
+            block.set_min_output_buffer(0, 2 * len(_SILENCE))
         self.connect(self._answers, *untagged, self)
         self.message_port_register_hier_out("status")
         self.msg_connect(self._answers, "status", self, "status")
@@ -122,6 +129,6 @@ class relay_forwarder(gr.hier_block2):
 
     def check(self) -> None:
         """Raises whatever has stopped a block inside."""
-        for block in (self._tap, self._answers):
-            if block.error:
-                raise block.error
+        self._tap.check()
+        if self._answers.error:
+            raise self._answers.error

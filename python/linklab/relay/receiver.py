@@ -3,7 +3,7 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,8 @@ class _Outlet(GuardedBlock):
         super().__init__("linklab_relay_outlet", None, [np.uint8])
         self.taps: list[Tap] = []
         self.bursts = {"source": 0, "relay": 0}
-        self._pairing = Pairing(decoder, waits, time.monotonic())
+        self.clock: Callable[[], float] = time.monotonic
+        self._pairing = Pairing(decoder, waits, self.clock())
         self._changed = threading.Condition()
         self.message_port_register_out(_FRAMES)
         self.message_port_register_out(_STATUS)
@@ -41,13 +42,13 @@ class _Outlet(GuardedBlock):
         index = self.taps.index(tap)
         with self._changed:
             return self._changed.wait_for(
-                lambda: self._pairing.wants(index, time.monotonic()), MOMENT_S
+                lambda: self._pairing.wants(index, self.clock()), MOMENT_S
             )
 
     def take(self, tap: Tap, copy: Copy) -> None:
         with self._changed:
             self.bursts["relay" if copy.from_relay else "source"] += 1
-            self._pairing.add(self.taps.index(tap), copy, time.monotonic())
+            self._pairing.add(self.taps.index(tap), copy, self.clock())
 
     def tell(self, tap: Tap, fields: dict[str, Any]) -> None:
         self.message_port_pub(_STATUS, pmt.to_pmt(fields | {"input": self.taps.index(tap)}))
@@ -64,7 +65,7 @@ class _Outlet(GuardedBlock):
             return DONE if self._pairing.ended else 0
 
     def _publish(self) -> None:
-        for event in self._pairing.take(time.monotonic()):
+        for event in self._pairing.take(self.clock()):
             if payload := event.pop("payload", None):
                 self.message_port_pub(_FRAMES, make_pdu(event, payload))
             else:
@@ -111,6 +112,10 @@ class relay_receiver(gr.hier_block2):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._outlet, port, self, port)
 
+    def set_clock(self, clock: Callable[[], float]) -> None:
+        """Waits are timed by this. It starts where time.monotonic() is, but may be paused."""
+        self._outlet.clock = clock
+
     def bursts(self) -> dict[str, int]:
         """How many have come from the `source`, and from the `relay`."""
         return dict(self._outlet.bursts)
@@ -121,6 +126,7 @@ class relay_receiver(gr.hier_block2):
 
     def check(self) -> None:
         """Raises whatever has stopped a block inside."""
-        for block in (self._outlet, *self._outlet.taps):
-            if block.error:
-                raise block.error
+        for tap in self._outlet.taps:
+            tap.check()
+        if self._outlet.error:
+            raise self._outlet.error
