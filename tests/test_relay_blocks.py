@@ -208,34 +208,23 @@ def test_the_simulation_shows_a_saved_frame():
     run_example("relay_simulation", lambda line: "saved: " in line and "Hello, relay" in line)
 
 
-def test_the_source_example_transmits():
-    radio = VirtualTransmitter()
-    run_example(
-        "relay_b210_source",
-        lambda line: radio.path.exists() and radio.path.stat().st_size > 2e5,
-        *("--device", radio.name.removeprefix("uhd:"), "--freq", "915M"),
-        prefix=isolated(),
-    )
-    assert set(delivered(received(radio.samples()))) == {b"Hello, relay"}
+def test_the_three_radio_examples_make_a_link():
+    def transmit(example, radio):
+        run_example(
+            example,
+            lambda _: radio.path.exists() and radio.path.stat().st_size > 2e5,
+            *("--device", radio.name.removeprefix("uhd:"), "--freq", "915M"),
+            prefix=isolated(),
+        )
+        return radio.samples()
 
-
-def test_the_relay_example_transmits(source):
-    source.tofile("heard.cf32")
-    radio = VirtualTransmitter(file="heard.cf32")
-    run_example(
-        "relay_b210_relay",
-        lambda line: radio.path.exists() and radio.path.stat().st_size > 2e5,
-        *("--device", radio.name.removeprefix("uhd:"), "--freq", "915M"),
-        prefix=isolated(),
-    )
-    assert SENT[3] in delivered(received(radio.samples()))
-
-
-def test_the_destination_example_decodes(source, relayed):
-    device = virtual_receiver("heard.cf32", without(source, [3]) + relayed).removeprefix("uhd:")
+    source = transmit("relay_b210_source", VirtualTransmitter("source.cf32"))
+    assert set(delivered(received(source))) == {b"Hello, relay"}
+    relayed = transmit("relay_b210_relay", VirtualTransmitter("relay.cf32", file="source.cf32"))
     run_example(
         "relay_b210",
-        lambda line: "saved: " in line and SENT[3].hex() in line,
-        *("--device", device),
+        lambda line: "saved: relay alone" in line and "Hello, relay" in line,
+        *("--device", virtual_receiver("heard.cf32", relayed).removeprefix("uhd:")),
         prefix=isolated(),
+        edits=[("wait_s=5", "wait_s=0.1")],
     )

@@ -26,6 +26,7 @@ def register(verbs: options.Commands) -> None:
     )
     add_receive_options(parser)
     add_output_options(parser, radio="--tx-")
+    parser.epilog = "A radio transmits on --freq unless --tx-freq is given."
 
 
 class _Forwarded(Input):
@@ -53,16 +54,12 @@ class _Forwarded(Input):
     def end(self) -> bool:
         return self._source.end()
 
-
-def _refuse_to_overwrite(source: Input, output: Path) -> None:
-    for path in (output, *output.parent.glob(f"{output.stem}.sigmf-data")):
-        if isinstance(source, StoredInput) and path.is_file() and source.reads(path):
-            raise InputError(f"{path} is the input; choose another name")
+    def reads(self, path: Path) -> bool:
+        return self._source.reads(path)
 
 
 def run(args: options.Args, report: Report) -> int:
     source = open_burst_input(args.input, args)
-    _refuse_to_overwrite(source, Path(args.output))
     args.tx_freq = args.tx_freq or args.freq
     forwarder = relay_forwarder(source.rate, not is_radio(args.output), max_cfo(args, source))
     forwarded = _Forwarded(source, forwarder)
