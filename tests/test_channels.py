@@ -170,6 +170,23 @@ def test_ctrl_c_ends_a_sender_that_is_held_up(peer_comes):
     finish(process, process.returncode)
 
 
+def test_a_sender_whose_peer_has_left_says_so():
+    address = endpoint()
+    with (
+        open("/dev/zero", "rb") as zeros,
+        zmq.Context() as context,
+        context.socket(zmq.PULL) as peer,
+    ):
+        peer.connect(address)
+        process = start(
+            "record", "-", f"zmq:{address}", *RATE, "--format", "cf32", stdin=zeros, bufsize=0
+        )
+        assert peer.poll(1000 * PATIENCE_S)
+    assert b"Waiting for a peer" in process.stderr.readline()
+    process.terminate()
+    finish(process)
+
+
 @pytest.mark.parametrize("pass_tags", [False, True])
 def test_gnu_radios_push_sink_is_read_unless_it_passes_tags(pass_tags):
     samples, address = columns(20_000, 2), endpoint()

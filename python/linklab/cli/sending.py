@@ -13,7 +13,7 @@ from ..io.inputs import Input, is_radio
 from ..io.outputs import open_output
 from ..io.radio_sink import RadioSink
 from ..io.runner import run as run_flowgraph
-from ..io.sinks import Sink
+from ..io.sinks import NetworkSink, Sink
 from ..text import si
 from . import options
 from .report import Report
@@ -95,17 +95,14 @@ def write_samples(
         report.note(
             "Transmitting. You need a licence for this frequency, or a cable with an attenuator."
         )
+    elif isinstance(sink, NetworkSink):
+        sink.on_waiting = lambda: report.note(f"Waiting for a peer to receive from {args.output}.")
     flowgraph = gr.top_block()
     flowgraph.connect(source.attach(flowgraph), sink)
-    told_of_waiting = False
 
     def watch() -> None:
-        nonlocal told_of_waiting
         poll()
         sink.check()
-        if sink.waiting and not told_of_waiting:
-            told_of_waiting = True
-            report.note(f"Waiting for a peer to connect to {sink.label}.")
         report.status(f"{sink.written / source.rate:.1f} s written, {sink.gaps} gap(s)")
 
     hurry = True

@@ -4,6 +4,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from typing import Protocol
 
 from ..errors import InputError
@@ -16,6 +17,7 @@ _DATAGRAM_BYTES = 1472  # what one Ethernet frame holds
 _ZMQ_MESSAGE_BYTES = 1 << 16  # ZeroMQ queues 1000 messages at each end
 _PACING_SLACK_S = 0.002  # early or late by this much, UDP neither sleeps nor gives up the time
 _PEER_PATIENCE_S = 0.5  # a receiver that is already running connects within 0.2 s
+_STALLED_PEER_S = 5.0  # one that takes nothing for this long has gone or is stuck
 _HURRIED_CLOSE_S = 0.2
 
 
@@ -28,7 +30,7 @@ class Sink(Protocol):
     gaps: int
     marks_gaps: bool
     waiting: bool
-    """Whether it is held up because nobody has come to receive."""
+    """Whether it is held up because nobody receives."""
 
     @property
     def written(self) -> int: ...
@@ -96,6 +98,8 @@ class NetworkSink(RawSink):
         most = _ZMQ_MESSAGE_BYTES if self._sender.paced else _DATAGRAM_BYTES
         self._message_bytes = max(1, most // self._item_bytes) * self._item_bytes
         self._due = -math.inf
+        self.on_waiting: Callable[[], None] = lambda: None
+        """Called, from any thread, when it starts to wait."""
 
     def _write(self, samples: Samples) -> None:
         data = self.layout.encode(samples)
@@ -115,12 +119,14 @@ class NetworkSink(RawSink):
         self._due = max(self._due, now - _PACING_SLACK_S) + seconds
 
     def _send(self, message: bytes) -> bool:
-        began = time.monotonic()
+        deadline = time.monotonic() + (_STALLED_PEER_S if self.written else _PEER_PATIENCE_S)
         while not self.ending:
             if self._sender.send(message, wait=True):
                 self.waiting = False
                 return True
-            self.waiting = not self.written and time.monotonic() - began > _PEER_PATIENCE_S
+            if not self.waiting and time.monotonic() > deadline:
+                self.waiting = True
+                self.on_waiting()
         return False
 
     def close(self, hurry: bool = False) -> None:
