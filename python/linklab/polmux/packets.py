@@ -65,8 +65,8 @@ class PacketReceiver:
             due = (self._last[0] + steps) % len(_MARKS)
             if misses[due] < misses[mark] + _MARK_MARGIN:
                 mark = due
-            ahead = (mark - self._last[0]) % len(_MARKS)
-            if ahead == 0 or self._last[0] % PACKET_FRAMES + ahead >= PACKET_FRAMES:
+            ahead = steps if mark == due else (mark - self._last[0]) % len(_MARKS)
+            if ahead <= 0 or self._last[0] % PACKET_FRAMES + ahead >= PACKET_FRAMES:
                 packets += self.finish()
         self._last = mark, time
         self._soft[mark % PACKET_FRAMES] = soft
