@@ -70,7 +70,7 @@ documentation: |
   In: bursts from a QAM Transmitter, with Silence when idle.
   Out: what the other radio would sample.
 
-  Phase noise: the RMS of the phase's random step in each symbol. At 0.01, only the best receiver holds 16-QAM.
+  Phase noise: the RMS of the phase's random step in each symbol. At 0.01, receivers other than best lose frames of 16-QAM.
   Es/N0, the phase noise and the carrier offset can be changed while running.
 
 file_format: 1
