@@ -41,7 +41,7 @@ def register(verbs: options.Commands) -> None:
     )
     parser.add_argument(
         "--frames",
-        type=options.whole(1, 1e6),
+        type=options.whole(1, 1e5),
         default=50,
         metavar="N",
         help="in each run (default: 50)",

@@ -24,7 +24,7 @@ _BATCH_SYMBOLS = 50_000
 def step_variance(snr_db: float) -> float:
     """Of the phase step, in radians a symbol, that Moose's estimate leaves."""
     noise = 10 ** (-snr_db / 10)
-    return float((1 + noise / 2) * noise / PREAMBLE_PAIRS)
+    return float(min((1 + noise / 2) * noise / PREAMBLE_PAIRS, math.pi**2 / 3))  # or uniform
 
 
 def complex_noise(
