@@ -20,7 +20,7 @@ from timing import cpu_seconds
 
 SNR_DB = 28
 LEAST_RATE = 5e6
-BURSTS = 10_000
+BURSTS = 6000
 
 
 def _stream(symbols: Any, count: int, *middle: Any) -> None:

@@ -58,7 +58,7 @@ parameters:
 - id: frame_symbols
   label: Hidden frame (symbols)
   dtype: int
-  default: '512'
+  default: '1024'
   hide: part
 - id: continuous
   label: Silence when idle

@@ -174,7 +174,7 @@ def test_any_payload_comes_back(scheme, payload, more):
     header, symbols = Framer(scheme, KEY if scheme.hide_in else None).frame(payload, 7, more)
     reading = Deframer(key=KEY).read(heard(header, symbols))
     assert (reading.payload, reading.scheme, reading.more) == (payload, scheme, more)
-    assert not scheme.hide_in or len(symbols) % 512 == 0
+    assert not scheme.hide_in or len(symbols) % 1024 == 0
 
 
 @given(st.integers(0, 47), st.binary(min_size=9, max_size=9), st.integers(0, 40))

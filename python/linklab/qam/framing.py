@@ -15,7 +15,7 @@ from . import Uncertainty
 from .keys import key_stream
 from .scheme import Scheme, detector, modulation
 
-USUAL_SYMBOLS = 512
+USUAL_SYMBOLS = 1024
 _PLAIN, _HIDDEN = 1, 2  # formats: a change to either takes a new number
 _NONCE_BYTES, _LENGTH_BYTES = 8, 2
 _MORE = 1 << 15  # added to the length
