@@ -13,7 +13,7 @@ def test_the_demo_tells_the_receivers_apart():
     outcome = linklab_command("qam", "demo", "--json", "--frames", 20, "--plot", "demo.png")
     steady, noisy, hidden = (line["received"] for line in outcome.lines("run"))
     assert set(steady.values()) == {20}
-    assert noisy["best"] == 20 > noisy["paper"] + 2
+    assert noisy["best"] == 20 > noisy["paper"] + 5
     assert (hidden["best"], hidden["no key"]) == (20, 0)
     assert Path("demo.png").stat().st_size
 

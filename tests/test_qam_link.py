@@ -115,12 +115,23 @@ def test_every_scheme_crosses(scheme, snr_db, receiver):
     assert payloads_of(received(samples, receiver=receiver, key=KEY)) == payloads
 
 
-@pytest.mark.parametrize(("order", "snr_db", "phase_noise"), [(16, 28, 0.012), (64, 32, 0.007)])
+@pytest.mark.parametrize(
+    ("order", "snr_db", "phase_noise"), [(16, 28, 0.03), (64, 32, 0.02), (1024, 44, 0.005)]
+)
 def test_only_best_holds_on_through_phase_noise(order, snr_db, phase_noise):
     payloads = random_payloads(20, 500)
     samples = unlocked(on_air(payloads, Scheme(order)), snr_db=snr_db, phase_noise=phase_noise)
     assert payloads_of(received(samples)) == payloads
-    assert len(received(samples, receiver="paper")) < 15
+    assert len(received(samples, receiver="paper")) < 5
+
+
+def test_headers_are_read_through_phase_noise_and_the_pilots_end_where_the_payload_starts():
+    samples = np.tile(burst.modulate(burst.Header(), np.ones(100)), 30)
+    receiver = burst.Receiver()
+    found = receiver.process(unlocked(samples, phase_noise=0.04)) + receiver.finish()
+    assert len(found) == 30
+    last, first = np.angle([(each.pilots[-1], each.symbols[0]) for each in found]).T
+    assert np.std(last - first) < 0.08 < 0.2 < np.std(first)
 
 
 def test_the_cut_of_the_stream_changes_nothing_and_the_last_frame_needs_no_silence():

@@ -13,6 +13,7 @@ constexpr double kLeastNoise = 1e-6; // the pulses' own interference
 // as Moose's estimate may be wrong.
 constexpr double kHeaderTurn = 0.35, kDeviations = 2.5;
 constexpr int kMostHeaderTurns = 6;
+constexpr double kMostNoiseToFollow = 0.5; // decisions on single symbols are no use beyond this
 constexpr double kUsualClockError = 20e-6;
 // The trailer's phase is used only if it is foreseen this well, in radians; else it may have
 // wrapped.
@@ -23,6 +24,25 @@ constexpr double kLeastTrailerGain = 0.5, kSettledSamples = 0.02;
 double step_variance(double noise, double count)
 {
     return 6 * noise / (count * count * count);
+}
+
+/// The header's symbols, turned back by a loop that follows phase noise: over the preamble by its
+/// known symbols, and from there by its own decisions.
+Symbols followed_header(const Symbols& front, const Symbols& preamble, cd gain)
+{
+    constexpr double kLoopGain = 0.15; // averages about a dozen symbols
+    Symbols header;
+    double phase = std::arg(gain);
+    for (int n = 0; n < kFrontSymbols; ++n) {
+        const cd symbol = cd(front[n]) * std::polar(1.0, -phase);
+        const cd sent = n < kPreambleSymbols
+                            ? cd(preamble[n])
+                            : cd(std::copysign(1, symbol.real()), std::copysign(1, symbol.imag()));
+        phase += kLoopGain * std::arg(symbol * std::conj(sent));
+        if (n >= kPreambleSymbols)
+            header.emplace_back(symbol);
+    }
+    return header;
 }
 
 } // namespace
@@ -81,7 +101,9 @@ std::optional<Header> Synchroniser::search_header(const Symbols& front, const Fi
         if (const auto header = decode_header(symbols.data()))
             return header;
     }
-    return std::nullopt;
+    if (preamble.noise >= kMostNoiseToFollow)
+        return std::nullopt;
+    return decode_header(followed_header(front, burst::preamble(d_preamble), preamble.gain).data());
 }
 
 bool Synchroniser::read_header(Stretch held)
@@ -116,6 +138,10 @@ bool Synchroniser::read_header(Stretch held)
     }
     d_front = fit(received, known);
     d_burst.step_variance = step_variance(d_front.noise, kFrontSymbols);
+    const cf inverse(1.0 / d_front.gain);
+    for (int n = 0; n < kFrontSymbols; ++n)
+        received[n] *= std::conj(known[n]) * inverse;
+    d_burst.pilots = std::move(received);
     return true;
 }
 
@@ -155,6 +181,12 @@ void Synchroniser::use_trailer(Stretch held)
     d_grid.cfo += step * kTurnsPerRadian;
     d_front.gain *= std::polar(1.0, -step * kFrontMiddle);
     d_burst.step_variance *= 1 - trust;
+    const cd back = std::polar(1.0, -step);
+    cd phase = std::polar(1.0, step * kFrontMiddle);
+    for (cf& pilot : d_burst.pilots) {
+        pilot *= cf(phase);
+        phase *= back;
+    }
 }
 
 Burst Synchroniser::read_payload(Stretch held)

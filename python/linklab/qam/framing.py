@@ -130,9 +130,8 @@ class Deframer:
             return Reading(fault="format")
 
         prior = Uncertainty(found.noise_variance, found.phase_variance, found.step_variance, 0)
-        bits, belief = detector(scheme, self._receiver, self._metric).examine(
-            symbols, prior, secrets
-        )
+        core = detector(scheme, self._receiver, self._metric)
+        bits, belief = core.examine(symbols, prior, secrets, found.pilots)
         body = burst.unseal(np.packbits(bits).tobytes()[: room + _OVERHEAD])
         if body is None:
             return Reading(None, "crc", scheme, belief)

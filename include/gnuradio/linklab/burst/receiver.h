@@ -11,6 +11,9 @@ struct Burst {
     Header header;
     /// The payload, with timing, gain and carrier offset removed. Empty if it is not `whole`.
     Symbols symbols;
+    /// Preamble and header, corrected alike, each over what was sent. Phase noise bends them
+    /// from 1.
+    Symbols pilots;
     bool whole = false; ///< or else the stream ended, or lost samples, inside it
 
     double position = 0;  ///< of the first symbol, in samples, lost ones included
