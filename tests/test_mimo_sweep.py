@@ -122,5 +122,5 @@ def test_doppler_has_jakess_correlation():
 
 def test_best_counts_every_symbol_but_the_reference_and_takes_any_array():
     figures = measure(C, 100_000, "best", 1, {"snr_db": -25}, block_symbols=200)
-    assert figures["bits"] == 25 * 199 * 4
+    assert figures["bits"] == 10 * 199 * 4
     assert figures["ber"] < measure(C, 100_000, "paper", 1, {"snr_db": -25})["ber"] / 10

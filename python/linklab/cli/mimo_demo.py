@@ -7,10 +7,13 @@ from ..burst import DEFAULT_MAX_CFO, USUAL_RATE
 from ..burst.source import BurstInput
 from ..mimo import RECEIVERS, make_design
 from ..mimo.receiver import MOST_CHANNELS
+from ..sweep import Tally
 from . import mimo_options, options
 from .mimo_rx import MimoListener
 from .mimo_tx import Sending, add_scene_options
 from .report import Report
+
+_BLOCKS = 10  # of 1000 symbols, at least, for each error rate
 
 
 def register(verbs: options.Commands) -> None:
@@ -47,7 +50,10 @@ def run(args: options.Args, report: Report) -> int:
     )
     for receiver in reversed(RECEIVERS):
         point = {"receiver": receiver} | place
-        figures = MimoExperiment(design).trial(point, np.random.default_rng(args.seed)).figures()
+        rng, tally = np.random.default_rng(args.seed), Tally()
+        while tally["blocks"] < _BLOCKS:
+            tally.update(MimoExperiment(design).trial(point, rng))
+        figures = tally.figures()
         report.result(
             {"type": "point"} | point | figures,
             f"  {receiver:>5}: {figures['errors']} of {figures['bits']} bits wrong, BER {figures['ber']:.1e}",

@@ -11,7 +11,7 @@ from ..sweep.results import Progress
 from . import Design, make_design, search
 from .cost import seconds_per_symbol
 from .plots import finish_rates, of_user, plot_constellations
-from .studies import TARGET_BER, count, falling, measure, needed, needs
+from .studies import TARGET_BER, falling, measure, needed, needs
 
 PAPER = "V. Monzón Baeza and A. García Armada, Performance and Complexity Tradeoffs of Several Constellations for Non Coherent Massive MIMO"
 
@@ -42,7 +42,13 @@ def _by_antennas(bench: Bench, title: str, cases: Sequence[tuple[str, Design, in
                 _curve(axes, of_user(points, user), "antennas", label, colour, style)
     for axes, receiver in zip(panels, ("paper", "best"), strict=True):
         finish_rates(axes, "antennas", f"{title}: {receiver}")
-    panels[0].get_legend().remove()
+        axes.get_legend().remove()
+    panels[1].legend(
+        *panels[0].get_legend_handles_labels(),
+        fontsize="small",
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+    )
     save_figure(figure, bench.picture)
     paper, best = ("; ".join(f"{row[0]}: {row[column]}" for row in rows) for column in (1, 2))
     return Finding(f"Antennas for BER 1e-3: {paper}.", f"{best}.", [_HEADING, *rows])
@@ -59,7 +65,7 @@ def _figure1(bench: Bench) -> Finding:
 def _figure2(bench: Bench) -> Finding:
     cases = [
         (name, make_design(name), first)
-        for name, first in zip("ACDE", (32, 12, 24, 24), strict=True)
+        for name, first in zip("ACDE", (64, 16, 32, 32), strict=True)
     ]
     return _by_antennas(bench, "2 users, order 4, 0 dB", cases)
 
@@ -73,13 +79,13 @@ def _figure3(bench: Bench) -> Finding:
 def _figure4(bench: Bench) -> Finding:
     cases = [
         (name, make_design(name, 4, 2), first)
-        for name, first in zip("AFC", (32, 16, 12), strict=True)
+        for name, first in zip("AFC", (48, 24, 16), strict=True)
     ]
     return _by_antennas(bench, "4 users, order 2, 0 dB", cases)
 
 
 def _figure5(bench: Bench) -> Finding:
-    firsts = {"dpsk": (3, 6, 20, 64), "ask": (6, 64, 400, 2000)}
+    firsts = {"dpsk": (3, 6, 20, 64), "ask": (6, 100, 800, 3600)}
     cases = [
         (f"{order}-{name.upper()}", make_design(name, 1, order), first)
         for name in firsts
@@ -99,9 +105,7 @@ def _figure6(bench: Bench) -> Finding:
             points = measure(bench, design, "paper", antennas=[antennas], snr_db=snrs)
             _curve(axes, points, "snr_db", name.upper(), colour)
             rows[-1].append(stated(crossing(points, "snr_db", TARGET_BER)))
-        points = measure(
-            bench, design, "best", antennas=[128], snr_db=[-8.0, -6, -4, -3, -2, -1, 0, 1, 2]
-        )
+        points = measure(bench, design, "best", antennas=[128], snr_db=[-6.0, -4, -2, 0, 1])
         _curve(panels[0], points, "snr_db", f"{name.upper()}, best", colour, "--")
         rows[-1].append(stated(crossing(points, "snr_db", TARGET_BER)))
     for axes, antennas in zip(panels, (128, 500, 1000), strict=True):
@@ -128,7 +132,7 @@ def _figure7(bench: Bench) -> Finding:
     for colour, (name, design, receiver, snr_db) in enumerate(cases):
         points = falling(bench, design, receiver, 12, snr_db)
         _curve(axes, points, "antennas", name, colour)
-        rows.append((name, count(needed(points))))
+        rows.append((name, needed(points)))
     finish_rates(
         axes, "antennas", "2 users, 0 dB; after pilots, coherent 8-PSK has the others' rate"
     )
@@ -176,7 +180,7 @@ def _complexity(bench: Bench) -> Finding:
 
 def _doppler(bench: Bench) -> Finding:
     dopplers = (
-        [0, 0.003, 0.01, 0.03, 0.1, 0.3]
+        [0, 0.01, 0.03, 0.1, 0.3]
         if bench.quick
         else [0, 0.001, 0.003, 0.01, 0.03, 0.06, 0.1, 0.2, 0.3]
     )

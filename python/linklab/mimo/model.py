@@ -13,7 +13,7 @@ from .modulator import gray, modulate
 
 Labels = NDArray[np.uint8]
 
-_BLOCKS = {"paper": 50, "coherent": 50, "best": 5}  # in one trial
+_BLOCKS = {"paper": 50, "coherent": 50, "best": 2}  # in one trial
 _ONES = np.array([label.bit_count() for label in range(256)], np.uint8)
 
 

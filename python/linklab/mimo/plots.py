@@ -50,10 +50,14 @@ def plot_constellations(designs: Sequence[tuple[str, Design]], path: Path) -> No
 
 
 def finish_rates(axes: Any, x: str, title: str) -> None:
+    from matplotlib.ticker import LogFormatter
+
     axes.set(xlabel=AXES[x], ylabel="BER", yscale="log")
     axes.set_title(title, fontsize="medium")
     if x == "antennas":
         axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:.0f}")
+        axes.xaxis.set_minor_formatter(LogFormatter())
     elif x == "doppler":
         axes.set_xscale("symlog", linthresh=1e-3)
         axes.set_xlim(left=-1e-4)

@@ -4,15 +4,15 @@
 from ..sweep import StopRule
 from ..sweep.exhibit import Bench, crossing
 from ..sweep.results import Progress
-from . import BLOCK_SYMBOLS, Design
+from . import BLOCK_SYMBOLS, MOST_ANTENNAS, Design
 from .model import MimoExperiment
 from .plots import of_user
 
 TARGET_BER = 1e-3
 # Blocks at a point, quickly and in full. Errors bunch by block, and one of `best` costs far more.
-_BLOCKS = {"paper": (150, 1500), "coherent": (150, 1500), "best": (5, 40)}
+_BLOCKS = {"paper": (100, 1500), "coherent": (100, 1500), "best": (4, 40)}
 _RATIO = 2**0.5  # between a curve's numbers of antennas
-_MOST_STEPS = 40
+_HOPELESS_BER = 0.08  # above which they double
 
 
 def measure(bench: Bench, design: Design, receiver: str, **values: list[float]) -> list[Progress]:
@@ -30,31 +30,32 @@ def measure(bench: Bench, design: Design, receiver: str, **values: list[float]) 
 def falling(
     bench: Bench, design: Design, receiver: str, first: int, snr_db: float = 0
 ) -> list[Progress]:
-    """Adds antennas from `first` until every user is well below the target."""
+    """Adds antennas from `first` until every user is below the target."""
     points: list[Progress] = []
-    for step in range(_MOST_STEPS):
-        antennas = round(first * _RATIO**step)
-        points += measure(bench, design, receiver, antennas=[antennas], snr_db=[float(snr_db)])
-        if max(points[-1].figures["ber_users"]) < TARGET_BER / 3:
-            break
+    antennas, worst = float(first), 1.0
+    while worst >= TARGET_BER / (1 if bench.quick else 3) and antennas <= MOST_ANTENNAS:
+        points += measure(
+            bench, design, receiver, antennas=[round(antennas)], snr_db=[float(snr_db)]
+        )
+        worst = max(points[-1].figures["ber_users"])
+        antennas *= 2 if worst > _HOPELESS_BER else _RATIO
     return points
 
 
-def needed(points: list[Progress]) -> float | None:
-    """The antennas for the target. A point with no errors counts as half of one."""
+def needed(points: list[Progress]) -> str:
+    """The antennas for the target, to three figures. A point with no errors counts as half of one."""
     floored = [
         Progress(p.point, figures={"ber": p.figures["ber"] or 0.5 / p.figures["bits"]})
         for p in points
     ]
-    return crossing(floored, "antennas", TARGET_BER)
-
-
-def count(value: float | None) -> str:
-    """To three figures, which is more than is known."""
-    return "beyond these points" if value is None else f"{float(f'{value:.3g}'):.0f}"
+    if antennas := crossing(floored, "antennas", TARGET_BER):
+        return f"{float(f'{antennas:.3g}'):.0f}"
+    if floored[0].figures["ber"] < TARGET_BER:
+        return f"under {points[0].point['antennas']}"
+    return f"over {points[-1].point['antennas']}"
 
 
 def needs(points: list[Progress]) -> str:
     """Each user's antennas for the target."""
     users = len(points[0].figures["ber_users"])
-    return ", ".join(count(needed(of_user(points, user + 1))) for user in range(users))
+    return ", ".join(needed(of_user(points, user + 1)) for user in range(users))
