@@ -91,7 +91,8 @@ def test_a_file_crosses_the_live_simulator(server):
 def test_a_card_that_is_absent_silent_or_gone_is_reported(server):
     absent = linklab_command("polmux", "rx", "audio:pulse:nowhere", code=3)
     assert "audio:pulse:nowhere could not be" in absent.err
-    silent = linklab_command("polmux", "rx", "audio:", "--duration", 0.3, "--json", code=1)
+    no_cable = "audio:pulse:far", "--input", "audio:pulse:near.monitor"
+    silent = linklab_command("polmux", "loop", *no_cable, "--duration", 0.3, "--json", code=1)
     assert (silent.summary["stage"], silent.summary["seconds"]) == ("no-signal", 0.3)
 
     wait_until(lambda: listeners() == 0)
