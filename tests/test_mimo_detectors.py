@@ -81,6 +81,17 @@ def test_best_finds_the_rings_without_being_told_the_level(name, order, antennas
         assert abs(snr_db) < 1.5
 
 
+@pytest.mark.parametrize("doppler", [0.25, 0.3])
+def test_best_does_not_take_a_shifted_spectrum_for_a_slow_channel(doppler):
+    design, rng = mimo.make_design("dpsk", 1, 2), np.random.default_rng(1)
+    for _ in range(5):
+        sent = rng.integers(2, size=(1000, 1), dtype=np.uint8)
+        vectors = fading.received(rng, fading.mixing(modulate(design, sent), doppler), 32, 1)
+        paper = mimo.JointDetector(design.scheme()).detect(*mimo.combine(vectors))
+        best = mimo.BlindDetector(design.scheme()).detect(vectors)[0]
+        assert bit_error_rate(best, sent[1:]) <= bit_error_rate(paper, sent[1:])
+
+
 def test_best_measures_the_doppler():
     _, vectors = plain_block(np.random.default_rng(1), C, 64, 5, 400, doppler=0.1)
     _, snr_db, drift = mimo.BlindDetector(C.scheme()).detect(vectors)

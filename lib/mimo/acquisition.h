@@ -22,6 +22,11 @@ public:
     bool witnessed(const Path& path, double drift) const;
     /// For fast channels: finds the Doppler, then searches and fits by turns.
     Fit fast(bool backward) const;
+    /// The Doppler that suits the block's first symbols.
+    double first_doppler() const { return probed(Lags(d_block)).speed; }
+
+    /// The labels that the paper's detector gives, at the level that the block shows.
+    std::vector<uint8_t> by_papers_rule(bool backward) const;
 
     double signal() const { return d_signal; }
 
@@ -31,6 +36,8 @@ private:
     Kalman taught(const Path& path, size_t count, const Model& model, bool backward) const;
     Path completed(Path path, size_t kept, const Kalman& filter) const;
     Fit to_and_fro(const Fit& fit, bool backward) const;
+    Model probed(const Lags& lags) const;
+    Path mended(Path path, bool backward) const;
     bool reassign(Kalman& filter, size_t first) const;
 
     const Scheme& d_scheme;

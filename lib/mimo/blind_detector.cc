@@ -4,13 +4,13 @@
 #include "acquisition.h"
 #include "dsp/math.h"
 
-#include <gnuradio/linklab/mimo/joint_detector.h>
-
 namespace gr::linklab::mimo {
 namespace {
 
 constexpr double kFirstDrifts[] = {0.02, 0.005, 0.05, 0.001};
 constexpr double kFastDrift = 0.02; // from here on a Window can predict better than a Kalman
+/// A faint, slow channel may be only one line in the spectrum of a fast one.
+constexpr double kFaint = 0.5, kFastDoppler = 0.1;
 /// Two starts that share this much of their paths need no third.
 constexpr double kConfirmed = 0.8;
 /// Choosing a path can make even noise likelier, by up to the nats that it takes to name the path.
@@ -43,20 +43,6 @@ public:
 private:
     std::vector<Fit> d_fits;
 };
-
-std::vector<uint8_t> by_papers_rule(const Scheme& scheme, const Block& block, double signal)
-{
-    std::vector<cf> products;
-    std::vector<float> energies;
-    for (size_t n = 1; n < block.size(); ++n) {
-        products.emplace_back(block.inner(block[n - 1], block[n]) / (1.0 * block.antennas()));
-        energies.push_back(block.energy(n) / block.antennas());
-    }
-    std::vector<uint8_t> labels(products.size() * scheme.users());
-    JointDetector(scheme).detect(products.data(), energies.data(), products.size(), signal,
-                                 1 - signal, labels.data());
-    return labels;
-}
 
 } // namespace
 
@@ -98,6 +84,8 @@ BlindDetector::Result BlindDetector::detect(const cf* vectors, size_t count, int
         fits.add(acquisition.slow(kFirstDrifts[start], start % 2));
         sure = fits.support() > kConfirmed;
     }
+    if (const Model& slow = fits.best().model; sure && slow.signal < kFaint * slow.noise)
+        sure = acquisition.first_doppler() < kFastDoppler;
     double drift = fits.best().model.speed;
     for (const bool backward : {false, true})
         if ((drift > kFastDrift || !sure) && fits.add(acquisition.fast(backward)))
@@ -107,7 +95,7 @@ BlindDetector::Result BlindDetector::detect(const cf* vectors, size_t count, int
     const Fit& fit = fits.best();
     const double gain = antennas - fit.cost / count; // nats a symbol, against noise alone
     if (gain < kLeastEvidence * std::log(scheme().joint_symbols()))
-        return {by_papers_rule(scheme(), block, signal), to_db(signal / (1 - signal)), drift};
+        return {acquisition.by_papers_rule(false), to_db(signal / (1 - signal)), drift};
     Result result{{}, to_db(fit.model.signal / fit.model.noise), drift};
     for (size_t n = 1; n < count; ++n)
         for (int user = 0; user < scheme().users(); ++user)
