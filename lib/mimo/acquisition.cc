@@ -19,8 +19,6 @@ constexpr double kDopplers[] = {0.01, 0.025, 0.05, 0.075, 0.1,  0.125, 0.15,
                                 0.18, 0.21,  0.25, 0.3,   0.35, 0.42,  0.49};
 /// With many rings, a gain that is a little off puts the outer ones on their neighbours.
 constexpr double kGains[] = {0.88, 0.91, 0.94, 0.96, 0.98, 1.02, 1.04, 1.06, 1.1, 1.14};
-/// A stretch of this many symbols is suspect if the paper's detector agrees with only so few.
-constexpr size_t kStretch = 16, kFewAgreeing = 3;
 
 Model guess(double signal, double speed)
 {
@@ -151,9 +149,9 @@ bool Acquisition::witnessed(const Path& path, double drift) const
                      kWitnessSymbols - kProbeSymbols) > kSameChannels;
 }
 
-std::vector<uint8_t> Acquisition::by_papers_rule(bool backward) const
+std::vector<uint8_t> Acquisition::by_papers_rule() const
 {
-    const Block& y = block(backward);
+    const Block& y = d_block;
     std::vector<cf> products;
     std::vector<float> energies;
     for (size_t n = 1; n < y.size(); ++n) {
@@ -164,32 +162,6 @@ std::vector<uint8_t> Acquisition::by_papers_rule(bool backward) const
     JointDetector(d_scheme).detect(products.data(), energies.data(), products.size(), d_signal,
                                    1 - d_signal, labels.data());
     return labels;
-}
-
-/// In fast fading a search can settle on steps that are all turned alike, since a shifted spectrum
-/// still fits in part. The paper's detector has no memory to hold it there, so such stretches take
-/// its steps.
-Path Acquisition::mended(Path path, bool backward) const
-{
-    const std::vector<uint8_t> labels = by_papers_rule(backward);
-    const int users = d_scheme.users(), phases = d_scheme.phases();
-    Path papers = path;
-    for (size_t n = 1; n < path.size(); ++n) {
-        int joint = d_scheme.ring(path[n]);
-        for (int user = users; user-- > 0;) {
-            int step = 0;
-            for (int gray = labels[(n - 1) * users + user] % phases; gray; gray >>= 1)
-                step ^= gray;
-            joint = joint * phases + step;
-        }
-        papers[n] = static_cast<uint16_t>(joint);
-    }
-    const Path found = path;
-    for (size_t n = 0; n + kStretch <= path.size(); ++n)
-        if (std::inner_product(&found[n], &found[n] + kStretch, &papers[n], size_t{0}, std::plus(),
-                               std::equal_to()) <= kFewAgreeing)
-            std::copy_n(&papers[n], kStretch, &path[n]);
-    return path;
 }
 
 Model Acquisition::probed(const Lags& lags) const
@@ -222,9 +194,6 @@ Fit Acquisition::fast(bool backward) const
         if (settled || gain < kLeastGain)
             break;
     }
-    if (Path path = mended(fit.path, backward); path != fit.path)
-        if (Fit other = fit_fast(d_scheme, lags, std::move(path), fit.model); other.cost < fit.cost)
-            fit = std::move(other);
     if (backward)
         fit.path = mirrored(fit.path);
     return fit;

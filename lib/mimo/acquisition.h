@@ -26,7 +26,7 @@ public:
     double first_doppler() const { return probed(Lags(d_block)).speed; }
 
     /// The labels that the paper's detector gives, at the level that the block shows.
-    std::vector<uint8_t> by_papers_rule(bool backward) const;
+    std::vector<uint8_t> by_papers_rule() const;
 
     double signal() const { return d_signal; }
 
@@ -37,7 +37,6 @@ private:
     Path completed(Path path, size_t kept, const Kalman& filter) const;
     Fit to_and_fro(const Fit& fit, bool backward) const;
     Model probed(const Lags& lags) const;
-    Path mended(Path path, bool backward) const;
     bool reassign(Kalman& filter, size_t first) const;
 
     const Scheme& d_scheme;

@@ -95,7 +95,7 @@ BlindDetector::Result BlindDetector::detect(const cf* vectors, size_t count, int
     const Fit& fit = fits.best();
     const double gain = antennas - fit.cost / count; // nats a symbol, against noise alone
     if (gain < kLeastEvidence * std::log(scheme().joint_symbols()))
-        return {acquisition.by_papers_rule(false), to_db(signal / (1 - signal)), drift};
+        return {acquisition.by_papers_rule(), to_db(signal / (1 - signal)), drift};
     Result result{{}, to_db(fit.model.signal / fit.model.noise), drift};
     for (size_t n = 1; n < count; ++n)
         for (int user = 0; user < scheme().users(); ++user)
