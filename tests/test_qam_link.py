@@ -145,7 +145,7 @@ def test_through_a_file_with_no_options(sent):
     unlocked(samples).tofile("heard.cf32")
     got = linklab_command("qam", "rx", "heard.cf32", "--json", "--plot", "symbols.png")
     assert got.payloads == outcome.payloads
-    assert (got.summary["stage"], got.summary["frames"], got.summary["missing"]) == (
+    assert (got.summary["stage"], got.summary["frames"], got.summary["missed"]) == (
         "frames",
         40,
         0,
@@ -183,7 +183,12 @@ def test_through_uhd_with_burst_tags(sent):
 def test_noise_gives_no_frames():
     noise(np.random.default_rng(1), 3_000_000).tofile("noise.cf32")
     (line,) = linklab_command("qam", "rx", "noise.cf32", "--json", code=1).lines()
-    assert (line["stage"], line["frames"], line["failed"], line["seconds"]) == ("no-frame", 0, 0, 3)
+    assert (line["stage"], line["frames"], line["damaged"], line["seconds"]) == (
+        "no-frame",
+        0,
+        0,
+        3,
+    )
 
 
 def test_a_hidden_file_crosses_a_pipe():
@@ -193,9 +198,9 @@ def test_a_hidden_file_crosses_a_pipe():
     assert Path("my.key").stat().st_mode & 0o077 == 0
     with open("data", "rb") as file:
         hide = ("--order", 4, "--states", 4, "--key", "my.key")
-        sender = start("qam", "tx", "-", "--file", "-", *hide, stdin=file)
+        sender = start("qam", "tx", "-", "--send", "-", *hide, stdin=file)
         got = linklab_command(
-            "qam", "rx", "-", "--key", "my.key", "--output", "copy", stdin=sender.stdout
+            "qam", "rx", "-", "--key", "my.key", "--save", "copy", stdin=sender.stdout
         )
         finish(sender)
     assert Path("copy").read_bytes() == data
@@ -204,7 +209,7 @@ def test_a_hidden_file_crosses_a_pipe():
 
 
 def test_typed_bytes_are_sent_without_waiting_for_more():
-    sender = start("qam", "tx", "-", "--file", "-", stdin=subprocess.PIPE)
+    sender = start("qam", "tx", "-", "--send", "-", stdin=subprocess.PIPE)
     sender.stdin.write(b"typed\n")
     sender.stdin.flush()
     first = sender.stdout.read(8 * len(on_air([b"typed\n"])))
@@ -228,7 +233,7 @@ def test_an_output_with_a_hole_says_so():
     samples = on_air([b"one", b"two", b"six"])
     samples[len(samples) // 3 :][920:940] = 0
     samples.tofile("hole.cf32")
-    got = linklab_command("qam", "rx", "hole.cf32", "--output", "-")
+    got = linklab_command("qam", "rx", "hole.cf32", "--save", "-")
     assert got.out == "onesix"
     assert "frame 1 failed (crc)" in got.err
     assert "incomplete: it lacks 1 frame(s)" in got.err

@@ -6,6 +6,7 @@ from typing import Any
 import pmt
 from numpy.typing import NDArray
 
+from .errors import InputError
 from .linklab_python import to_pmt, to_python
 
 
@@ -17,6 +18,16 @@ def message_fields(message: Any) -> dict[str, Any]:
         return {**(to_python(pmt.car(message)) or {}), "payload": payload}
     fields = to_python(message)
     return fields if isinstance(fields, dict) else {}
+
+
+def payload_of(message: Any) -> bytes:
+    """What a transmitter is asked to send: a PDU of bytes, bare bytes, or text as UTF-8."""
+    data = pmt.cdr(message) if pmt.is_pair(message) else message
+    if pmt.is_symbol(data):
+        return str(pmt.symbol_to_string(data)).encode()
+    if pmt.is_u8vector(data):
+        return bytes(to_python(data).tobytes())
+    raise InputError("it must be a PDU of bytes, or text")
 
 
 def make_pdu(fields: dict[str, Any], payload: bytes | NDArray[Any]) -> Any:

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Showing numbers, and text that came from outside, safely."""
 
+_GLIMPSE_BYTES = 12
+
 
 def printable(text: str) -> str:
     """`text` with everything that a terminal might act on, or could not show, escaped."""
@@ -11,6 +13,14 @@ def payload_text(payload: bytes) -> str:
     """A payload as UTF-8 without its zero padding, with all that is not plain text escaped."""
     escaped = payload.rstrip(b"\0").replace(b"\\", b"\\\\")
     return printable(escaped.decode("utf-8", "backslashreplace"))
+
+
+def payload_glimpse(payload: bytes) -> str:
+    """A payload in quotes if it is text, and else the start of it in hex."""
+    text = payload.decode("utf-8", "surrogateescape")
+    if " ".join(text.split()).isprintable():
+        return f'"{printable(text)}"'
+    return payload[:_GLIMPSE_BYTES].hex() + "..." * (len(payload) > _GLIMPSE_BYTES)
 
 
 def si(value: float, unit: str) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, in_range
 from ..io.guarded import Buffers, GuardedBlock
+from ..messages import payload_of
 from . import GAP_S
 from .waveform import TagClock, padded
 
@@ -41,13 +42,10 @@ class _Switch(GuardedBlock):
         self.set_msg_handler(pmt.intern("payloads"), self.take_pdu)
 
     def take_pdu(self, pdu: Any) -> None:
-        data = pmt.cdr(pdu) if pmt.is_pair(pdu) else pdu
         try:
             if len(self.waiting) >= _MOST_WAITING:
                 raise InputError(f"{_MOST_WAITING} are waiting already, and each takes 13.6 s")
-            if not (pmt.is_u8vector(data) or pmt.is_symbol(data)):
-                raise InputError("it must be a PDU of bytes, or text")
-            self.waiting.append(padded(pmt.to_python(data)))
+            self.waiting.append(padded(payload_of(pdu)))
         except InputError as error:
             gr.logger("ambc_tag").error(f"dropped a payload: {error}")
 

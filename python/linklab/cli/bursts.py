@@ -11,11 +11,16 @@ from ..errors import InputError
 from ..io.formats import RAW_FORMATS, Samples
 from ..io.inputs import Input, is_radio, open_input
 from . import options
-from .report import Report
+from .report import Report, rounded
 from .sending import add_output_options, write_samples
 
 INPUT_HELP = options.INPUT_HELP + "; zmq:ENDPOINT or udp:HOST:PORT"
 NO_BURST = "There is a signal, but no burst of this link was found in it. Check --format, that --rate and --freq are the sender's, and --max-cfo."
+
+
+def burst_line(fields: dict[str, Any]) -> dict[str, Any]:
+    """A frame or an event for JSON, with its time to a tenth of a microsecond."""
+    return rounded(fields, time_digits=7)
 
 
 def add_transmit_options(parser: argparse.ArgumentParser) -> None:

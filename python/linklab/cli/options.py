@@ -21,7 +21,7 @@ INPUT_HELP = "a SigMF, WAV or raw file; - for standard input; uhd:ARGS or soapy:
 
 _RATE_HELP = "a radio has 7.68e6 by default"
 _QUANTITY = re.compile(
-    r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([kmg]?)(?:hz|s/s|sps)?\s*",
+    r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*([kmg]?)(?:hz|s/s|sps)?\s*",
     re.IGNORECASE | re.ASCII,
 )
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}

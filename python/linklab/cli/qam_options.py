@@ -8,10 +8,9 @@ from typing import Any
 
 from ..qam import METRICS, ORDERS
 from ..qam.scheme import Scheme
+from ..text import payload_glimpse
 from . import options
 from .report import Report
-
-_HEX_BYTES = 12
 
 
 def add_scheme(parser: argparse.ArgumentParser) -> None:
@@ -62,14 +61,10 @@ def add_phase_noise(parser: argparse.ArgumentParser, usual: float) -> None:
 
 
 def frame_text(fields: dict[str, Any], payload: bytes) -> str:
-    """A frame's line for people. Its payload shows as text if it is that, and else as some hex."""
-    try:
-        shown = f'"{payload.decode()}"'
-    except UnicodeDecodeError:
-        shown = payload[:_HEX_BYTES].hex() + "..." * (len(payload) > _HEX_BYTES)
+    """A frame's line for people."""
     scheme = Scheme(fields["order"], fields["hide_in"], fields["states"])
     snr = f"  {fields['snr_db']:.1f} dB" if "snr_db" in fields else ""
-    return f"{fields['time']:10.4f} s  frame {fields['sequence']}  {scheme}{snr}  {len(payload)} bytes  {shown}"
+    return f"{fields['time']:10.4f} s  frame {fields['sequence']}  {scheme}{snr}  {len(payload)} bytes  {payload_glimpse(payload)}"
 
 
 def show_table(report: Report, rows: Sequence[Sequence[str]]) -> None:

@@ -16,10 +16,10 @@ from ..qam import RECEIVERS
 from ..qam.keys import optional_key
 from ..qam.receiver import qam_receiver
 from . import options
-from .bursts import NO_BURST, add_receive_options, max_cfo, open_burst_input
+from .bursts import NO_BURST, add_receive_options, burst_line, max_cfo, open_burst_input
 from .qam_options import add_key, add_metric, frame_text
 from .receiving import Fields, Listener
-from .report import Report, rounded
+from .report import Report
 
 _ADVICE = {
     "no-key": "The bursts hide their modulation; give the sender's --key.",
@@ -37,11 +37,11 @@ def register(verbs: options.Commands) -> None:
     add_metric(parser)
     add_key(parser, "the sender's, for hidden frames")
     parser.add_argument(
-        "--output",
+        "--save",
         metavar="FILE",
         help="write the payloads here, end to end; - for standard output",
     )
-    parser.add_argument("--force", action="store_true", help="replace --output if it exists")
+    parser.add_argument("--force", action="store_true", help="replace --save if it exists")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the last frames' symbols")
 
 
@@ -64,7 +64,7 @@ class _QamListener(Listener):
         if self._output:
             self._output.write(payload)
             self._output.flush()
-        line = rounded(fields) | {"payload": payload.hex(), "time": round(fields["time"], 7)}
+        line = burst_line(fields)
         self.report.result(line, None if self.report.as_json else frame_text(line, payload))
 
     def take_status(self, fields: Fields) -> None:
@@ -75,11 +75,7 @@ class _QamListener(Listener):
             self._faults[reason] += 1
             self.no_frame_advice = _ADVICE[self._faults.most_common(1)[0][0]]
             words = f"frame {fields['sequence']} failed ({reason}) at {fields['snr_db']:.1f} dB"
-        self.report.result(rounded(fields), f"{fields['time']:10.4f} s  {words}")
-
-    def poll(self) -> None:
-        self.receiver.check()
-        super().poll()
+        self.report.result(burst_line(fields), f"{fields['time']:10.4f} s  {words}")
 
     def totals(self) -> tuple[str, Fields]:
         failed = self._faults.total()
@@ -88,20 +84,20 @@ class _QamListener(Listener):
             self.report.note(f"linklab: warning: the output is incomplete: it lacks {lack}")
         words = f", {failed} failed, {self._missing} missing before the last"
         return words if failed or self._missing else "", {
-            "failed": failed,
-            "missing": self._missing,
+            "damaged": failed,
+            "missed": self._missing,
             "unfinished": self._unfinished,
         }
 
 
 def _open_output(args: options.Args, report: Report) -> BinaryIO:
-    if args.output == "-":
+    if args.save == "-":
         stdout, report.stdout = report.stdout, 2
         return open(stdout, "wb")
-    path = Path(args.output)
+    path = Path(args.save)
     for name in (args.input, args.key):
         if name and path.exists() and Path(name).exists() and path.samefile(name):
-            raise InputError(f"--output would replace {name}; choose another name")
+            raise InputError(f"--save would replace {name}; choose another name")
     check_writable(path, overwrite=args.force)
     return path.open("wb")
 
@@ -114,7 +110,7 @@ def run(args: options.Args, report: Report) -> int:
     receiver = qam_receiver(
         source.rate, args.receiver, key or "", args.metric, max_cfo(args, source)
     )
-    with _open_output(args, report) if args.output else contextlib.nullcontext() as output:
+    with _open_output(args, report) if args.save else contextlib.nullcontext() as output:
         code = _QamListener(source, receiver, report, output).run()
     if args.plot and receiver.beliefs:
         from ..qam.plots import plot_symbols

@@ -43,7 +43,7 @@ def register(verbs: options.Commands) -> None:
     own.add_argument(
         "--message", action="append", metavar="TEXT", help="send this; may be repeated"
     )
-    own.add_argument("--file", metavar="FILE", help="send this file's bytes; - for standard input")
+    own.add_argument("--send", metavar="FILE", help="send this file's bytes; - for standard input")
     group.add_argument(
         "--frame-symbols",
         type=options.whole(1, burst.MOST_SYMBOLS),
@@ -73,16 +73,16 @@ def _read(descriptor: int, size: int) -> Iterator[Piece | None]:
 
 
 def _pieces(args: options.Args, size: int, files: contextlib.ExitStack) -> Iterator[Piece | None]:
-    if args.file is not None:
+    if args.send is not None:
         if args.frames:
-            raise InputError("--file takes as many frames as it needs; leave out --frames")
-        if args.file == "-" and sys.stdin is None:
+            raise InputError("--send takes as many frames as it needs; leave out --frames")
+        if args.send == "-" and sys.stdin is None:
             raise InputError("standard input is closed; name a file")
-        if args.file == "-":
+        if args.send == "-":
             return _read(sys.stdin.fileno(), size)
-        if Path(args.output).exists() and Path(args.output).samefile(args.file):
-            raise InputError(f"{args.file} is also OUTPUT; choose another name for that")
-        return _read(files.enter_context(Path(args.file).open("rb")).fileno(), size)
+        if Path(args.output).exists() and Path(args.output).samefile(args.send):
+            raise InputError(f"{args.send} is also OUTPUT; choose another name for that")
+        return _read(files.enter_context(Path(args.send).open("rb")).fileno(), size)
     if args.message:
         pieces = [
             (data[start : start + size], start + size < len(data))

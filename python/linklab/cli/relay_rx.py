@@ -13,7 +13,7 @@ from ..relay.monitor import Score, describe
 from ..relay.pairing import USUAL_WAIT_S
 from ..relay.receiver import MOST_INPUTS, relay_receiver
 from . import options
-from .bursts import NO_BURST, add_receive_options, max_cfo, open_burst_input
+from .bursts import NO_BURST, add_receive_options, burst_line, max_cfo, open_burst_input
 from .receiving import Fields, Listener
 from .relay_options import add_assumption
 from .report import Report
@@ -58,13 +58,7 @@ def register(verbs: options.Commands) -> None:
 
 
 def report_event(fields: Fields, report: Report) -> None:
-    line = {key: fields[key] for key in ("type", "payload", "time") if key in fields} | fields
-    for key, value in line.items():
-        if isinstance(value, float):
-            line[key] = round(value, 2 if key.endswith(("_db", "_hz")) else 6)
-        elif isinstance(value, bytes):
-            line[key] = value.hex()
-    report.result(line, describe(fields))
+    report.result(burst_line(fields), describe(fields))
 
 
 class Destination(Listener):

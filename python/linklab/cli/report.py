@@ -15,23 +15,26 @@ from ..text import printable
 DONE, NOTHING_FOUND, BAD_INPUT, DEVICE_FAILED, INTERRUPTED = 0, 1, 2, 3, 130
 
 _DIGITS = {
-    "time": 4,
     "seconds": 6,
     "clock_ppm": 1,
     "rsrp_dbfs": 1,
     "snr_db": 2,
+    "snr_rd_db": 2,
+    "snr_sr_db": 2,
     "cfo_hz": None,
     "freq_hz": None,
 }
 
 
-def rounded(fields: dict[str, Any]) -> dict[str, Any]:
-    """A measurement's fields without their meaningless digits, and with `type` first."""
-    ordered = {key: fields[key] for key in ("type", "pci", "payload") if key in fields} | fields
-    return {
-        key: round(value, _DIGITS[key]) if key in _DIGITS else value
-        for key, value in ordered.items()
-    }
+def rounded(fields: dict[str, Any], time_digits: int = 4) -> dict[str, Any]:
+    """A measurement's fields for JSON: `type` first, no meaningless digits, and bytes in hex."""
+    line = {key: fields[key] for key in ("type", "pci", "payload") if key in fields} | fields
+    for key, value in fields.items():
+        if isinstance(value, bytes):
+            line[key] = value.hex()
+        elif key == "time" or key in _DIGITS:
+            line[key] = round(value, _DIGITS.get(key, time_digits))
+    return line
 
 
 class Report:

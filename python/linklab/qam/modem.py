@@ -7,10 +7,10 @@ import numpy as np
 import pmt
 
 from ..errors import InputError, in_range
+from ..io.pdu_block import PduBlock
 from ..messages import message_fields
 from . import Uncertainty
 from .model import step_variance
-from .pdu_block import PduBlock
 from .scheme import Scheme, detector, modulation
 
 

@@ -46,6 +46,6 @@ class qam_receiver(BurstSink):
             if self._views:
                 self.message_port_pub(_SYMBOLS, make_pdu({}, reading.belief.symbols))
         if reading.payload is None:
-            self.give_status({"type": "failed", "reason": reading.fault} | fields)
+            self.give_status({"type": "damaged", "reason": reading.fault} | fields)
         else:
             self.give_frame(fields | {"more": reading.more}, reading.payload)

@@ -4,15 +4,13 @@
 from typing import Any
 
 import numpy as np
-import pmt
 from gnuradio import gr
 
-from ..errors import InputError
+from ..io.pdu_block import PduBlock
 from ..linklab_python import burst_modulator
-from ..messages import make_pdu, message_fields
+from ..messages import make_pdu, payload_of
 from .framing import USUAL_SYMBOLS, Framer
 from .keys import optional_key
-from .pdu_block import PduBlock
 from .scheme import Scheme
 
 
@@ -22,11 +20,7 @@ class _framer(PduBlock):
         self._framer, self._sequence = framer, 0
 
     def convert(self, message: Any) -> Any:
-        if pmt.is_symbol(message):
-            payload = pmt.symbol_to_string(message).encode()
-        elif not isinstance(payload := message_fields(message).get("payload"), bytes):
-            raise InputError("it must be text, or a PDU of bytes")
-        header, symbols = self._framer.frame(payload, self._sequence)
+        header, symbols = self._framer.frame(payload_of(message), self._sequence)
         self._sequence = (self._sequence + 1) % 2**32
         fields = np.frombuffer(header.fields, np.uint8)
         return make_pdu(

@@ -8,7 +8,7 @@ import pmt
 from gnuradio import gr
 
 from ..messages import message_fields
-from ..text import payload_text
+from ..text import payload_glimpse
 
 _WAYS = {"source": "from the source", "relay": "saved: relay alone", "both": "saved: both bursts"}
 
@@ -27,11 +27,6 @@ class Score(Counter[str]):
         return f"{self['direct']} from the source alone, {self['saved']} saved by the relay, {lost} lost"
 
 
-def _shown(payload: bytes) -> str:
-    text = payload_text(payload)
-    return f'"{text}"' if text.encode() == payload else payload.hex()
-
-
 def describe(fields: dict[str, Any]) -> str | None:
     """One line about a frame or an event."""
     when, number = f"{fields.get('time', 0):9.4f} s", f"#{fields.get('sequence', 0):<5}"
@@ -42,7 +37,7 @@ def describe(fields: dict[str, Any]) -> str | None:
     match fields.get("type"):
         case "frame":
             way = _WAYS.get(fields.get("via", ""), "")
-            return f"{when}  {number} {snrs}  {way:18}  {_shown(fields['payload'])}"
+            return f"{when}  {number} {snrs}  {way:18}  {payload_glimpse(fields['payload'])}"
         case "damaged":
             return f"{when}  {number} {snrs}  lost: its CRC fails"
         case "missed":

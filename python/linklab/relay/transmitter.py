@@ -3,7 +3,6 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pmt
@@ -13,21 +12,12 @@ from ..burst import USUAL_RATE
 from ..burst.source import BurstSource
 from ..errors import InputError
 from ..io.formats import Samples
+from ..messages import payload_of
 from .frames import Source, check_payload
 
 AFTERWARDS = ("repeat", "wait", "end")
 _PAYLOADS = pmt.intern("payloads")
 _IDLE_S = 0.005
-
-
-def _payload_of(message: Any) -> bytes:
-    if pmt.is_pair(message):
-        message = pmt.cdr(message)
-    if pmt.is_u8vector(message):
-        return check_payload(bytes(pmt.u8vector_elements(message)))
-    if pmt.is_symbol(message):
-        return check_payload(pmt.symbol_to_string(message))
-    raise InputError("it must be a PDU of bytes, or text")
 
 
 class _Frames(BurstSource):
@@ -40,7 +30,7 @@ class _Frames(BurstSource):
     def _next_message(self) -> bytes | None:
         while (message := self.gateway.delete_head_nowait(_PAYLOADS)) is not None:
             try:
-                return _payload_of(message)
+                return check_payload(payload_of(message))
             except ValueError as error:
                 self.logger.warn(f"a message was not sent: {error}")
         return None
