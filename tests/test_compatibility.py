@@ -11,12 +11,10 @@ PACKAGE = ROOT / "python" / "linklab"
 LINKS = {"ambc", "polmux", "qam", "relay", "mimo"}
 
 
-def test_no_released_name_argument_flag_or_port_is_broken():
-    assert not pin.broken(pin.released(), pin.present())
-
-
-def test_all_that_is_public_is_pinned():
-    assert not pin.broken(pin.present(), pin.released()), "run: ./run python tools/pin.py"
+def test_no_released_name_argument_port_flag_or_key_is_broken_and_all_are_pinned():
+    released, present = pin.released(), pin.present()
+    assert not pin.broken(released, present)
+    assert not pin.broken(present, released), "run: ./run python tools/pin.py"
 
 
 @pytest.mark.parametrize(

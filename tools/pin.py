@@ -6,6 +6,7 @@
 
 from collections.abc import Iterator
 
+from json_keys import json_keys
 from surface import ROOT, arguments, commands, companion_blocks, parameters, python_names
 
 PIN = ROOT / "tests" / "data" / "released.txt"
@@ -36,6 +37,8 @@ def _entries() -> Iterator[tuple[str, list[str]]]:
             ports = block.get(side, [])
             names = [each.get("id") or each["dtype"].replace(" ", "") for each in ports]
             yield f"{side} {block['id']}", names
+    for name, keys in json_keys().items():
+        yield f"json {name}", sorted(keys)
 
 
 def present() -> Surface:
