@@ -2,7 +2,7 @@ id: linklab_polmux_ber_checker
 
 label: Polmux Bit Error Checker
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: seed

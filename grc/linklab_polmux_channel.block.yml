@@ -2,7 +2,7 @@ id: linklab_polmux_channel
 
 label: Polmux 2x2 Channel
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: channel

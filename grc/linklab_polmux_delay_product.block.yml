@@ -2,7 +2,7 @@ id: linklab_polmux_delay_product
 
 label: Delay-Product FSK Demodulator
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: delay

@@ -2,7 +2,7 @@ id: linklab_polmux_equalizer
 
 label: Polmux Channel Estimator and Equalizer
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: method

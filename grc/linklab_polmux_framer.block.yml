@@ -2,7 +2,7 @@ id: linklab_polmux_framer
 
 label: Polmux Framer
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: seed

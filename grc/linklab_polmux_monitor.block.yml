@@ -2,7 +2,7 @@ id: linklab_polmux_monitor
 
 label: Polmux Monitor
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: level

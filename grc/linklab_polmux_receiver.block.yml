@@ -2,7 +2,7 @@ id: linklab_polmux_receiver
 
 label: Polmux Receiver
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: sample_rate

@@ -2,7 +2,7 @@ id: linklab_polmux_slicer
 
 label: Polmux Bit Slicer
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 inputs:
 - label: left

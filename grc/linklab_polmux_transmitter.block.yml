@@ -2,7 +2,7 @@ id: linklab_polmux_transmitter
 
 label: Polmux Transmitter
 
-category: '[linklab]/Polarization multiplexing'
+category: '[linklab]/Polarization Multiplexing'
 
 parameters:
 - id: sample_rate

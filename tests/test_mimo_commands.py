@@ -64,7 +64,7 @@ def test_one_user_goes_from_a_radio_to_the_two_channels_of_another():
 
 
 def test_each_user_has_a_channel_and_text_stays_text():
-    linklab_command("mimo", "tx", "users.cs16", "--frames", 1, "--text", "Grüße", "\x1b[2J")
+    linklab_command("mimo", "tx", "users.cs16", "--frames", 1, "--message", "Grüße", "\x1b[2J")
     shown = linklab_command("mimo", "rx", "users.cs16", "--channels", 2).out
     assert '"Grüße"' in shown and "1b5b324a" in shown and "\x1b" not in shown
 
@@ -112,7 +112,7 @@ def test_constellations_are_drawn_and_searched():
         ("sweep --snr 0 --receiver coherent --doppler 0.1", "no Doppler"),
         ("tx out.cf32 --snr 3", "--antennas"),
         ("tx out.cf32 --bytes 3000", "2043"),
-        ("tx out.cf32 --text one", "each of 2"),
+        ("tx out.cf32 --message one", "each of 2"),
         ("tx out.cf32 --user 3", "--user"),
     ],
 )

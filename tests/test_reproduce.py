@@ -40,7 +40,11 @@ def test_it_writes_pictures_and_an_index_and_goes_on_from_its_results():
 
 @pytest.mark.parametrize(
     ("words", "said"),
-    [("mine", "holds other files"), ("mine/index.html", "is a file"), ("new --only figure99", "choose from")],
+    [
+        ("mine", "holds other files"),
+        ("mine/index.html", "is a file"),
+        ("new --only figure99", "choose from"),
+    ],
 )
 def test_it_refuses_before_it_starts(words, said):
     Path("mine").mkdir()

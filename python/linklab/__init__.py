@@ -6,22 +6,42 @@ from .ambc.channel import ambc_channel
 from .ambc.monitor import ambc_frame_text, ambc_monitor
 from .ambc.receiver import ambc_receiver
 from .ambc.tag import ambc_tag
-from .burst.blocks import *  # noqa: F403
+from .burst.channel import burst_channel
 from .linklab_python import (
     __version__,
     ambc_decoder,
     barker_correlator,
+    burst_modulator,
+    burst_receiver,
     crs_extractor,
     fsk_demod,
     mailbox,
+    mimo_combiner,
+    polmux_delay_product,
+    polmux_detector,
+    polmux_equalizer,
     viterbi_decoder,
 )
 from .lte.downlink import lte_downlink_source
 from .lte.network import lte_estimate_sink, lte_estimate_source
-from .mimo.blocks import *  # noqa: F403
-from .polmux.blocks import *  # noqa: F403
-from .qam.blocks import *  # noqa: F403
-from .relay.blocks import *  # noqa: F403
+from .mimo.channel import mimo_channel
+from .mimo.detectors import mimo_blind_detector, mimo_joint_detector
+from .mimo.receiver import mimo_receiver
+from .mimo.transmitter import mimo_modulator, mimo_transmitter
+from .polmux.channel import polmux_channel
+from .polmux.checker import polmux_ber_checker
+from .polmux.monitor import polmux_monitor
+from .polmux.receiver import polmux_receiver, polmux_slicer
+from .polmux.transmitter import polmux_framer, polmux_modulator, polmux_transmitter
+from .qam.channel import qam_channel
+from .qam.modem import qam_detector, qam_mapper
+from .qam.receiver import qam_receiver
+from .qam.transmitter import qam_transmitter
+from .relay.channel import relay_channel
+from .relay.forwarder import relay_forwarder
+from .relay.monitor import relay_frame_text
+from .relay.receiver import relay_receiver
+from .relay.transmitter import relay_transmitter
 
 __all__ = [
     "__version__",
@@ -34,6 +54,9 @@ __all__ = [
     "ambc_tag",
     "barker_correlator",
     "burst",
+    "burst_channel",
+    "burst_modulator",
+    "burst_receiver",
     "crs_extractor",
     "fec",
     "fsk_demod",
@@ -43,13 +66,36 @@ __all__ = [
     "lte_estimate_source",
     "mailbox",
     "mimo",
+    "mimo_blind_detector",
+    "mimo_channel",
+    "mimo_combiner",
+    "mimo_joint_detector",
+    "mimo_modulator",
+    "mimo_receiver",
+    "mimo_transmitter",
     "polmux",
+    "polmux_ber_checker",
+    "polmux_channel",
+    "polmux_delay_product",
+    "polmux_detector",
+    "polmux_equalizer",
+    "polmux_framer",
+    "polmux_modulator",
+    "polmux_monitor",
+    "polmux_receiver",
+    "polmux_slicer",
+    "polmux_transmitter",
     "qam",
+    "qam_channel",
+    "qam_detector",
+    "qam_mapper",
+    "qam_receiver",
+    "qam_transmitter",
     "relay",
+    "relay_channel",
+    "relay_forwarder",
+    "relay_frame_text",
+    "relay_receiver",
+    "relay_transmitter",
     "viterbi_decoder",
 ]
-__all__ += burst.blocks.__all__
-__all__ += mimo.blocks.__all__
-__all__ += polmux.blocks.__all__
-__all__ += qam.blocks.__all__
-__all__ += relay.blocks.__all__

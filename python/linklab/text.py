@@ -17,10 +17,10 @@ def payload_text(payload: bytes) -> str:
 
 def payload_glimpse(payload: bytes) -> str:
     """A payload in quotes if it is text, and else the start of it in hex."""
-    text = payload.decode("utf-8", "surrogateescape")
-    if " ".join(text.split()).isprintable():
-        return f'"{printable(text)}"'
-    return payload[:_GLIMPSE_BYTES].hex() + "..." * (len(payload) > _GLIMPSE_BYTES)
+    try:
+        return f'"{printable(payload.decode())}"'
+    except UnicodeDecodeError:
+        return payload[:_GLIMPSE_BYTES].hex() + "..." * (len(payload) > _GLIMPSE_BYTES)
 
 
 def si(value: float, unit: str) -> str:

@@ -62,6 +62,8 @@ def run(args: options.Args, report: Report) -> int:
         None,
         f"Frames sent at once, each user with its own delay and carrier, to `{args.receiver}`:",
     )
-    args.text = [f"Hello from user {user + 1}, over the same air" for user in range(design.users)]
+    args.message = [
+        f"Hello from user {user + 1}, over the same air" for user in range(design.users)
+    ]
     source = BurstInput(Sending(args), USUAL_RATE, channels=args.antennas)
     return MimoListener(source, args.receiver, design.users, DEFAULT_MAX_CFO, report).run()

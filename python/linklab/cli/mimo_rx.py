@@ -5,12 +5,11 @@ from ..io.inputs import Input
 from ..mimo import RECEIVERS
 from ..mimo.designs import MOST_USERS
 from ..mimo.receiver import MOST_CHANNELS, USUAL_USERS, mimo_receiver
+from ..text import payload_glimpse
 from . import options
-from .bursts import NO_BURST, add_receive_options, max_cfo, open_burst_input
+from .bursts import NO_BURST, add_receive_options, burst_line, max_cfo, open_burst_input
 from .receiving import Fields, Listener
-from .report import Report, rounded
-
-_SHOWN_BYTES = 16
+from .report import Report
 
 
 def register(verbs: options.Commands) -> None:
@@ -34,13 +33,6 @@ def register(verbs: options.Commands) -> None:
     )
 
 
-def _shown(payload: bytes) -> str:
-    text = payload.decode("utf-8", "surrogateescape")
-    if text.isprintable():
-        return f'"{text}"'
-    return payload[:_SHOWN_BYTES].hex() + ("..." if len(payload) > _SHOWN_BYTES else "")
-
-
 class MimoListener(Listener):
     no_frame_advice = NO_BURST + " Check --channels too."
 
@@ -53,17 +45,17 @@ class MimoListener(Listener):
 
     def _tell(self, fields: Fields, words: str) -> None:
         self.report.result(
-            rounded(fields) | {"time": round(fields["time"], 6)},
+            burst_line(fields),
             f"{fields['time']:9.4f} s  user {fields['user']}  frame {fields['sequence']}  {fields['snr_db']:5.1f} dB  {fields['cfo_hz']:+6.0f} Hz  {words}",
         )
 
     def take_frame(self, fields: Fields) -> None:
-        self._tell(fields | {"payload": fields["payload"].hex()}, _shown(fields["payload"]))
+        self._tell(fields, payload_glimpse(fields["payload"]))
 
     def take_status(self, fields: Fields) -> None:
         if fields["type"] == "gap":
             self.report.result(
-                rounded(fields), f"{fields['time']:9.4f} s  {fields['seconds']:.4f} s were lost"
+                burst_line(fields), f"{fields['time']:9.4f} s  {fields['seconds']:.4f} s were lost"
             )
         elif fields["type"] == "cut":
             self._tell(fields, "cut short")

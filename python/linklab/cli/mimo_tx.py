@@ -50,7 +50,7 @@ def register(verbs: options.Commands) -> None:
         metavar="N",
         help="random ones in a frame (default 100)",
     )
-    content.add_argument("--text", nargs="+", help="for each user, in place of random bytes")
+    content.add_argument("--message", nargs="+", help="for each user, in place of random bytes")
     parser.add_argument(
         "--gap",
         type=options.number(0, 10),
@@ -124,10 +124,10 @@ class Sending:
             [args.user] if args.user else range(1, self.design.users + 1),
         )
         in_range("--user", self._users[-1], 1, self.design.users)
-        self._texts = [text.encode("utf-8", "surrogateescape") for text in args.text or ()]
+        self._texts = [text.encode("utf-8", "surrogateescape") for text in args.message or ()]
         if self._texts and len(self._texts) != len(self._users):
             raise InputError(
-                f"--text needs one text for each of {len(self._users)} user(s); put quotes round each"
+                f"--message needs one text for each of {len(self._users)} user(s); put quotes round each"
             )
         in_range(
             "a frame's length in bytes",
@@ -153,7 +153,7 @@ class Sending:
             waves = []
             for user, payload, delay in zip(self._users, payloads, delays, strict=True):
                 waves.append(frames.frame_samples(self.design, user, sequence, payload))
-                time = round((position + burst.LEAD_SAMPLES + float(delay)) / args.rate, 6)
+                time = round((position + burst.LEAD_SAMPLES + float(delay)) / args.rate, 7)
                 self.lines.append(
                     {
                         "type": "frame",

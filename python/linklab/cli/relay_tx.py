@@ -55,7 +55,7 @@ def run(args: options.Args, report: Report) -> int:
         position = LEAD_SAMPLES
         for _ in range(args.frames):
             payload, time = message or rng.bytes(args.bytes), position / args.rate
-            fields = {"payload": payload.hex(), "time": round(time, 6), "sequence": source.sequence}
+            fields = {"payload": payload.hex(), "time": round(time, 7), "sequence": source.sequence}
             report.result(
                 {"type": "frame", **fields}, f"{time:9.4f} s  #{source.sequence:<5} {payload.hex()}"
             )

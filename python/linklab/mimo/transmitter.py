@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pmt
 from gnuradio import blocks, gr
 
 from ..burst import Kind
-from ..errors import InputError, in_range
+from ..errors import in_range
 from ..io.guarded import Buffers, GuardedBlock
+from ..io.pdu_block import PduBlock
 from ..linklab_python import burst_modulator
-from ..messages import make_pdu, message_fields
+from ..messages import make_pdu, payload_of
 from . import Modulator, frames, make_design
 
 
@@ -37,32 +37,20 @@ class mimo_modulator(GuardedBlock):
         return len(outputs[0])
 
 
-class _Framer(gr.basic_block):
-    """PDUs of bytes in; PDUs of symbols out, for a burst_modulator."""
+class _Framer(PduBlock):
+    """Payloads in; PDUs of symbols out, for a burst_modulator."""
 
     def __init__(self, sender: frames.Sender) -> None:
-        gr.basic_block.__init__(self, "mimo_framer", None, None)
+        super().__init__("mimo_framer")
         self._sender = sender
-        fields = np.frombuffer(frames.header_fields(*sender), np.uint8)
-        self._header = {"kind": int(Kind.MIMO), "fields": fields}
-        self.message_port_register_in(pmt.intern("payloads"))
-        self.message_port_register_out(pmt.intern("bursts"))
-        self.set_msg_handler(pmt.intern("payloads"), self.frame)
+        self._header = {"kind": int(Kind.MIMO), "fields": frames.header_fields(*sender)}
 
-    def frame(self, message: Any) -> None:
-        try:
-            payload = message_fields(message).get("payload")
-            if not isinstance(payload, bytes):
-                raise InputError("it must be a PDU of bytes")
-            symbols = frames.payload_symbols(*self._sender, payload)
-        except ValueError as error:
-            self.logger.warn(f"a message was not sent: {error}")
-        else:
-            self.message_port_pub(pmt.intern("bursts"), make_pdu(self._header, symbols))
+    def convert(self, message: Any) -> Any:
+        return make_pdu(self._header, frames.payload_symbols(*self._sender, payload_of(message)))
 
 
 class mimo_transmitter(gr.hier_block2):
-    """A PDU of bytes on `payloads` becomes one burst of this user's samples.
+    """A PDU of bytes, or text, on `payloads` becomes one burst of this user's samples.
 
     With `continuous` there is silence between bursts, and otherwise nothing.
     """
@@ -85,6 +73,6 @@ class mimo_transmitter(gr.hier_block2):
         self._framer = _Framer(frames.Sender(made, user))
         modulator = burst_modulator(continuous, user - 1)
         self.message_port_register_hier_in("payloads")
-        self.msg_connect(self, "payloads", self._framer, "payloads")
-        self.msg_connect(self._framer, "bursts", modulator, "bursts")
+        self.msg_connect(self, "payloads", self._framer, "in")
+        self.msg_connect(self._framer, "out", modulator, "bursts")
         self.connect(modulator, blocks.multiply_const_cc(frames.amplitude(made, user)), self)

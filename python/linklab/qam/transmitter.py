@@ -3,7 +3,6 @@
 
 from typing import Any
 
-import numpy as np
 from gnuradio import gr
 
 from ..io.pdu_block import PduBlock
@@ -14,7 +13,7 @@ from .keys import optional_key
 from .scheme import Scheme
 
 
-class _framer(PduBlock):
+class _Framer(PduBlock):
     def __init__(self, framer: Framer) -> None:
         super().__init__("qam_framer")
         self._framer, self._sequence = framer, 0
@@ -22,10 +21,8 @@ class _framer(PduBlock):
     def convert(self, message: Any) -> Any:
         header, symbols = self._framer.frame(payload_of(message), self._sequence)
         self._sequence = (self._sequence + 1) % 2**32
-        fields = np.frombuffer(header.fields, np.uint8)
-        return make_pdu(
-            {"kind": header.kind, "sequence": header.sequence, "fields": fields}, symbols
-        )
+        fields = {"kind": header.kind, "sequence": header.sequence, "fields": header.fields}
+        return make_pdu(fields, symbols)
 
 
 class qam_transmitter(gr.hier_block2):
@@ -46,7 +43,7 @@ class qam_transmitter(gr.hier_block2):
         super().__init__(
             "qam_transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         )
-        self._framer = _framer(
+        self._framer = _Framer(
             Framer(Scheme(order, hide_in, states), optional_key(key), frame_symbols)
         )
         self._modulator = burst_modulator(continuous)

@@ -1,24 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The blocks that the top package exports."""
+"""The two detectors as blocks, made from a design's name."""
 
 from collections.abc import Sequence
 
 from ..linklab_python import mimo as _core
-from ..linklab_python import mimo_combiner
 from . import BLOCK_SYMBOLS, make_design
-from .channel import mimo_channel
-from .receiver import mimo_receiver
-from .transmitter import mimo_modulator, mimo_transmitter
-
-__all__ = [
-    "mimo_blind_detector",
-    "mimo_channel",
-    "mimo_combiner",
-    "mimo_joint_detector",
-    "mimo_modulator",
-    "mimo_receiver",
-    "mimo_transmitter",
-]
 
 
 class mimo_joint_detector(_core.JointDetectorBlock):
