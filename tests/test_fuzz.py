@@ -254,7 +254,7 @@ def value_parsers(parser):
         if isinstance(action, argparse._SubParsersAction):
             for command in action.choices.values():
                 yield from value_parsers(command)
-        elif action.type not in (None, Path) and not action.choices:
+        elif action.type not in (None, Path, float) and not action.choices:
             yield action.option_strings or action.dest, action.type
 
 

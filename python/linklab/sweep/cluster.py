@@ -129,7 +129,7 @@ def cluster_pool(address: str, most_workers: int | None) -> Iterator[Pool]:
             "a cluster needs Dask, which is not installed: sudo apt install python3-distributed"
         ) from None
     # Dask logs a traceback for each broken connection, of which the errors here say enough.
-    for name in ("distributed", "distributed.client"):
+    for name in ("distributed", "distributed.client", "asyncio", "tornado"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address.rstrip("/"), timeout=_CONNECT_S)
