@@ -7,6 +7,7 @@ from gnuradio import linklab
 from gnuradio.linklab.ambc.model import AmbcExperiment, add_tag, quiet_channel
 from gnuradio.linklab.ambc.waveform import TagClock
 from gnuradio.linklab.sweep import Tally
+from gnuradio.linklab.sweep.engine import _trial
 from helpers import HELLO
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -48,10 +49,17 @@ def add_line(samples, hz, esn0_db):
 
 
 @pytest.mark.parametrize(("snr_db", "share"), [(0, 0.98), (-1, 0.85), (-2, 0.4)])
+@pytest.mark.statistical
 def test_best_decodes_below_0_db(snr_db, share):
     tally = measure(snr_db, 20)
     assert 1 - tally.figures()["fer"] >= share
     assert tally["wrong"] == 0
+
+
+@pytest.mark.parametrize("batch", [1544, 3214])
+def test_a_message_that_passes_the_crc_by_chance_is_exposed_by_the_true_one(batch):
+    tally = _trial(AmbcExperiment(), {"receiver": "best", "snr_db": -2.25}, 1, batch)
+    assert (tally["frames"], tally["wrong"]) == (5, 0)
 
 
 def test_a_tag_timed_by_software_needs_no_option():
@@ -77,6 +85,7 @@ def test_paper_loses_a_tag_a_quarter_turn_away_and_best_does_not():
     assert [f.payload for f in decode(samples)] == [HELLO]
 
 
+@pytest.mark.statistical
 def test_paper_has_the_papers_error_rates():
     tally = measure(5, 60, "paper", angle_deg=0)
     assert tally.figures()["ber"] < 5e-3

@@ -76,7 +76,7 @@ def test_a_block_works_as_it_is_dropped(platform, name):
 @pytest.mark.parametrize("name", BLOCKS)
 def test_a_value_that_a_block_refuses_is_flagged_before_running(platform, name):
     for parameter in DEFINITIONS[name].get("parameters", []):
-        wild = {"int": ["-3", "0", "1000003"], "real": ["-1e13", "0", "1e13"]}
+        wild = {"int": ["-3", "0", "5003"], "real": ["-1e13", "0", "1e13"]}
         for value in parameter.get("options") or wild.get(
             parameter["dtype"].replace("float", "real"), []
         ):

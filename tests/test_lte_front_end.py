@@ -27,6 +27,7 @@ def changes(events):
 
 
 @pytest.mark.parametrize("part", range(4))
+@pytest.mark.statistical
 def test_all_504_identities(part):
     rng = np.random.default_rng(part)
     for pci in range(part, 504, 4):

@@ -84,15 +84,15 @@ def test_transmitters_reach_the_receiver_and_a_bad_message_does_not_stop_them():
         graph.connect(transmitter, (channel, port))
     graph.connect(channel, receiver)
     graph.msg_connect(receiver, "frames", box, "in")
-    graph.start()
     for user, transmitter in enumerate(transmitters, 1):
         for message in (
-            pmt.intern("text"),
+            pmt.from_long(1),
             make_pdu({}, bytes(9999)),
             *[make_pdu({}, b"user %d" % user)] * 3,
         ):
-            transmitter._framer.to_basic_block()._post(pmt.intern("payloads"), message)
+            transmitter._framer.to_basic_block()._post(pmt.intern("in"), message)
     frames = []
+    graph.start()
     try:
         wait_until(lambda: frames.extend(map(message_fields, box.take())) or len(frames) >= 4)
     finally:

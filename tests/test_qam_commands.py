@@ -64,7 +64,7 @@ def test_only_points_of_unequal_size_get_other_regions():
         ("tx out.cf32 --states 2", "needs a larger QAM"),
         ("tx out.cf32 --frame-symbols 12", "raise --frame-symbols"),
         ("tx out.cf32 --send absent", "absent: No such file"),
-        ("tx old --send old --force", "is also OUTPUT"),
+        ("tx old --send old --force", "is the input"),
         ("rx in.cf32 --save old", "already exists"),
         ("key old", "already exists"),
         ("sweep --snr 9 --order 16 --hide-in 16", "cannot be hidden"),

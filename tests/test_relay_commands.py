@@ -90,7 +90,7 @@ def test_a_chain_of_pipes_and_sockets_delivers_from_the_relay_alone():
         finish(source)
         finish(forwarder)
     assert heard.out.count("saved: relay alone") == 5
-    assert "née \x1b[1m".encode().hex() in heard.out
+    assert r'"née \x1b[1m"' in heard.out
 
 
 def test_a_file_waits_for_a_pipe_that_starts_more_than_a_window_later():

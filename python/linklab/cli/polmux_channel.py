@@ -9,10 +9,11 @@ from gnuradio import blocks
 
 from ..io.audio import DRAIN_S
 from ..io.audio_cards import is_card
+from ..io.files import refuse_overwriting
 from ..polmux.channel import polmux_channel
 from ..polmux.theory import noise_enhancement_db
 from . import options, polmux_options
-from .polmux_playing import open_output, paired, play, refuse_overwriting
+from .polmux_playing import open_output, paired, play
 from .report import DONE, Report
 
 _NOISE_PEAK = 4  # deviations

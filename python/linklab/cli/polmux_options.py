@@ -120,9 +120,9 @@ def add_channel(parser: Any) -> None:
     )
     group = parser.add_argument_group("the room, for --channel two-ray")
     for flag, name, parse_value, what in (
-        ("--height", "height_m", float, "of the antennas, in metres"),
-        ("--distance", "distance_m", float, "between them, in metres"),
-        ("--reflection", "reflection", float, "the floor's coefficient"),
+        ("--height", "height_m", options.number(1e-3, 1e6), "of the antennas, in metres"),
+        ("--distance", "distance_m", options.number(1e-3, 1e6), "between them, in metres"),
+        ("--reflection", "reflection", options.number(-1, 1), "the floor's coefficient"),
         ("--carrier", "carrier_hz", options.frequency, "in Hz"),
     ):
         usual = getattr(Room, name)

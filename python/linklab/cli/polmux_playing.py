@@ -2,12 +2,10 @@
 """Sending audio to OUTPUT."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..errors import InputError
 from ..io.audio import open_audio_output
 from ..io.audio_cards import card_errors
 from ..io.inputs import Input
@@ -53,11 +51,6 @@ class Transmission(Input):
     def end(self) -> bool:
         self._transmitter.framer.end()
         return True
-
-
-def refuse_overwriting(read: str | Path, written: str | Path) -> None:
-    if Path(read).is_file() and Path(written).is_file() and Path(read).samefile(written):
-        raise InputError(f"{written} is the input; choose another name")
 
 
 def open_output(source: Input, args: options.Args, report: Report) -> Sink:

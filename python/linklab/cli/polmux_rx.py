@@ -4,11 +4,10 @@
 from pathlib import Path
 
 from ..io.audio_input import AudioInput
-from ..io.files import check_writable, replace_whole
+from ..io.files import check_writable, refuse_overwriting, replace_whole
 from ..polmux.transfer import FileReceiver, ReceivedFile
 from . import options, polmux_options
 from .polmux_listening import PolmuxListener
-from .polmux_playing import refuse_overwriting
 from .receiving import Fields
 from .report import DONE, NOTHING_FOUND, Report
 

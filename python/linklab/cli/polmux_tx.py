@@ -9,11 +9,12 @@ from ..errors import InputError
 from ..io.audio import DRAIN_S
 from ..io.audio_cards import CARD_RATE, is_card
 from ..io.datagrams import is_network
+from ..io.files import refuse_overwriting
 from ..polmux import FRAME_S, RATE, Bits
 from ..polmux.transfer import LARGEST_FILE, FileSender
 from ..polmux.waveform import Pattern
 from . import options, polmux_options
-from .polmux_playing import Transmission, bit_texts, open_output, play, refuse_overwriting
+from .polmux_playing import Transmission, bit_texts, open_output, play
 from .report import DONE, Report
 
 _USUAL_FRAMES = 200

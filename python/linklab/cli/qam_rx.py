@@ -8,8 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..errors import InputError
-from ..io.files import check_writable
+from ..io.files import check_writable, refuse_overwriting
 from ..io.inputs import Input
 from ..io.pictures import check_picture
 from ..qam import RECEIVERS
@@ -95,9 +94,8 @@ def _open_output(args: options.Args, report: Report) -> BinaryIO:
         stdout, report.stdout = report.stdout, 2
         return open(stdout, "wb")
     path = Path(args.save)
-    for name in (args.input, args.key):
-        if name and path.exists() and Path(name).exists() and path.samefile(name):
-            raise InputError(f"--save would replace {name}; choose another name")
+    for name in filter(None, (args.input, args.key)):
+        refuse_overwriting(name, path)
     check_writable(path, overwrite=args.force)
     return path.open("wb")
 

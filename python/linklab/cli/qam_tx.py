@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import burst
 from ..errors import InputError
+from ..io.files import refuse_overwriting
 from ..io.formats import Samples
 from ..qam.framing import USUAL_SYMBOLS, Framer, capacity
 from ..qam.keys import optional_key
@@ -80,8 +81,7 @@ def _pieces(args: options.Args, size: int, files: contextlib.ExitStack) -> Itera
             raise InputError("standard input is closed; name a file")
         if args.send == "-":
             return _read(sys.stdin.fileno(), size)
-        if Path(args.output).exists() and Path(args.output).samefile(args.send):
-            raise InputError(f"{args.send} is also OUTPUT; choose another name for that")
+        refuse_overwriting(args.send, args.output)
         return _read(files.enter_context(Path(args.send).open("rb")).fileno(), size)
     if args.message:
         pieces = [

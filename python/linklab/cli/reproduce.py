@@ -2,6 +2,7 @@
 """linklab reproduce"""
 
 import importlib
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 from ..errors import InputError
@@ -10,6 +11,7 @@ from ..sweep.exhibit import Bench
 from ..sweep.index_page import Section, write_index
 from . import LINKS, options
 from .report import DONE, INTERRUPTED, Report
+from .sweeping import WORKER_KILLED, add_worker_options
 
 _MARK = ".linklab-reproduce"  # tells a folder of ours from the user's
 
@@ -29,9 +31,7 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("--quick", action="store_true", help="fewer trials, and wider intervals")
     parser.add_argument("--link", choices=LINKS, nargs="+", default=LINKS, help="default: all")
     parser.add_argument("--only", nargs="+", metavar="NAME", help="these alone, as in figure5")
-    parser.add_argument(
-        "--workers", type=options.whole(1, 1024), metavar="N", help="default: one for each core"
-    )
+    add_worker_options(parser)
     parser.add_argument(
         "--force", action="store_true", help="write into a folder that holds other files"
     )
@@ -65,7 +65,8 @@ def run(args: options.Args, report: Report) -> int:
                     continue
                 report.status(f"{link}: {exhibit.title}")
                 picture = args.folder / f"{link}_{exhibit.name}.png"
-                finding = exhibit.make(Bench(link, picture, args.quick, args.seed, args.workers))
+                bench = Bench(link, picture, args.quick, args.seed, args.workers, args.cluster)
+                finding = exhibit.make(bench)
                 drawn = picture.name if picture.exists() else None
                 section.entries.append((exhibit, finding, drawn))
                 write_index(index, sections, args.quick, args.seed)
@@ -77,5 +78,7 @@ def run(args: options.Args, report: Report) -> int:
     except KeyboardInterrupt:
         report.note("Stopped. The same command goes on from here.")
         return INTERRUPTED
+    except BrokenExecutor:
+        raise InputError(WORKER_KILLED) from None
     report.note(f"Open {index}.")
     return DONE

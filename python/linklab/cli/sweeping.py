@@ -18,6 +18,9 @@ from ..text import printable
 from . import options
 from .report import DONE, INTERRUPTED, Report
 
+WORKER_KILLED = (
+    "a worker was killed, perhaps for want of memory; the same command goes on from here"
+)
 _BUDGET = 10  # times --bits
 _MOST_POINTS = 1000
 _LEAST_WIDTH = 10  # of a column
@@ -41,6 +44,17 @@ def decibels(text: str) -> list[float]:
         round(first + index * step, 9) + 0.0
         for index in range(int((last - first) / step + 1e-9) + 1)
     ]
+
+
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=options.whole(1, 1024), metavar="N", help="default: one for each core"
+    )
+    parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="run on the workers of this Dask scheduler, as in tcp://127.0.0.1:8786",
+    )
 
 
 def add_sweep_options(
@@ -74,14 +88,7 @@ def add_sweep_options(
         metavar="N",
         help=f"the budget of bits sent at each point (default: {_BUDGET} times --bits)",
     )
-    parser.add_argument(
-        "--workers", type=options.whole(1, 1024), metavar="N", help="default: one for each core"
-    )
-    parser.add_argument(
-        "--cluster",
-        metavar="ADDRESS",
-        help="run on the workers of this Dask scheduler, as in tcp://127.0.0.1:8786",
-    )
+    add_worker_options(parser)
     parser.add_argument(
         "--output",
         type=Path,
@@ -221,9 +228,7 @@ def sweep(
         report.note("Stopped. The same command goes on from here.")
         return INTERRUPTED
     except BrokenExecutor:
-        raise InputError(
-            "a worker was killed, perhaps for want of memory; the same command goes on from here"
-        ) from None
+        raise InputError(WORKER_KILLED) from None
     if args.plot:
         plot([state for state in results.points if state.batches], args.plot)
     if path and not args.output:

@@ -40,3 +40,8 @@ def check_writable(path: Path, overwrite: bool = True) -> None:
         raise InputError(
             f"{path} already exists; choose another name, or give --force to replace it"
         )
+
+
+def refuse_overwriting(read: str | Path, written: str | Path) -> None:
+    if Path(read).is_file() and Path(written).is_file() and Path(read).samefile(written):
+        raise InputError(f"{written} is the input; choose another name")

@@ -34,6 +34,7 @@ class Bench:
     quick: bool = False
     seed: int = 1
     workers: int | None = None
+    cluster: str | None = None
 
     def sweep(self, experiment: Any, points: Sequence[Point], rule: StopRule) -> list[Progress]:
         """Runs a dataclass that is an Experiment at these points.
@@ -48,7 +49,15 @@ class Bench:
         if path.exists():
             results = Results.load(path)
         states = list(
-            run_sweep(experiment, points, rule, results, self.workers, lambda: results.save(path))
+            run_sweep(
+                experiment,
+                points,
+                rule,
+                results,
+                self.workers,
+                lambda: results.save(path),
+                cluster=self.cluster,
+            )
         )
         results.save_csv(path.with_suffix(".csv"))
         return states
