@@ -12,8 +12,20 @@ target_link_libraries(gnuradio-linklab
 target_compile_options(gnuradio-linklab PRIVATE
     -fopenmp-simd -fno-semantic-interposition -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 target_compile_features(gnuradio-linklab PUBLIC cxx_std_17)
+# Reading GNU Radio's headers is most of a block's build time. The cores do not include them.
+if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    list(FILTER sources EXCLUDE REGEX "/blocks/[^/]*$")
+    set_source_files_properties(${sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    target_precompile_headers(gnuradio-linklab PRIVATE blocks/shell.h)
+endif()
 set_target_properties(gnuradio-linklab PROPERTIES DEFINE_SYMBOL gnuradio_linklab_EXPORTS)
 if(NOT SKBUILD) # a wheel cannot hold the links that a version brings
-    set_target_properties(gnuradio-linklab PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+    # Reading GNU Radio's headers is most of a block's build time. The cores do not include them.
+if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    list(FILTER sources EXCLUDE REGEX "/blocks/[^/]*$")
+    set_source_files_properties(${sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    target_precompile_headers(gnuradio-linklab PRIVATE blocks/shell.h)
+endif()
+set_target_properties(gnuradio-linklab PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 endif()
 install(TARGETS gnuradio-linklab EXPORT linklab LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

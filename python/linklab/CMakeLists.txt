@@ -31,6 +31,9 @@ set_source_files_properties(bindings/io.cc PROPERTIES INCLUDE_DIRECTORIES ${PROJ
 target_link_libraries(linklab_python PRIVATE gnuradio-linklab)
 # Thin wrappers: build time matters more than their speed.
 target_compile_options(linklab_python PRIVATE $<IF:$<BOOL:${LINKLAB_SANITIZE}>,-O0,-O1>)
+if(NOT CMAKE_CXX_COMPILER_LAUNCHER) # ccache cannot keep what uses a precompiled header
+    target_precompile_headers(linklab_python PRIVATE bindings/bindings.h)
+endif()
 target_compile_definitions(linklab_python PRIVATE LINKLAB_VERSION="${PROJECT_VERSION}")
 
 cmake_path(ABSOLUTE_PATH GR_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} NORMALIZE OUTPUT_VARIABLE site)
