@@ -40,7 +40,7 @@ py::object to_python(const pmt::pmt_t& value)
     py::dict fields;
     for (auto rest = value; pmt::is_pair(rest); rest = pmt::cdr(rest))
         fields[to_python(pmt::caar(rest))] = to_python(pmt::cdar(rest));
-    return std::move(fields);
+    return fields;
 }
 
 pmt::pmt_t to_pmt(const py::handle& value)
