@@ -2,6 +2,7 @@
 """The receivers' cores, on audio from an independent transmitter and sound card."""
 
 import io
+import os
 import subprocess
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from gnuradio.linklab.polmux.channel import Room, channel_matrix
 from gnuradio.linklab.polmux.model import PolmuxExperiment
 from gnuradio.linklab.polmux.waveform import frame_symbols, modulate
 from gnuradio.linklab.sweep import Tally
+from helpers import PATIENCE_S
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polmux_card import IDENTITY, LAB, Card, noisy, random_bits, score, tones
@@ -110,7 +112,10 @@ def test_a_dropout_costs_only_the_frames_that_it_touches(kind, matrix, snr_db):
 def speech(voice):
     words = "She sells sea shells by the shore, and thirty-three thieves whistle cheerfully. " * 3
     wav = subprocess.run(
-        ["espeak-ng", "--stdout", "-v", voice, "-p", "90", words], capture_output=True
+        ["espeak-ng", "--stdout", "-v", voice, "-p", "90", words],
+        capture_output=True,
+        env=os.environ | {"LD_PRELOAD": ""},  # it hangs under the sanitizers
+        timeout=PATIENCE_S,
     )
     return soundfile.read(io.BytesIO(wav.stdout))[0]
 

@@ -50,7 +50,7 @@ def run(args: options.Args, report: Report) -> int:
     channel = polmux_channel(matrix, args.snr, args.seed, source.rate, args.level)
     peak = args.level * np.abs(matrix).sum(axis=1).max() + _NOISE_PEAK * channel.noise_rms
     gain_db = 20 * math.log10(1 / max(peak, 1)) if args.gain is None else args.gain
-    left, right = noise_enhancement_db(matrix).tolist()
+    left, right = map(float, noise_enhancement_db(matrix))
     sink = open_output(source, args, report)
     report.result(
         {

@@ -105,7 +105,7 @@ class PolmuxListener(Listener):
         words, more = "", {}
         if self._matrix is not None:
             matrix = self._matrix.reshape(2, 2) / self._level
-            left, right = noise_enhancement_db(matrix).round(1).tolist()
+            left, right = map(float, noise_enhancement_db(matrix).round(1))
             rows = [[float(f"{value:.3g}") for value in row] for row in matrix]
             more = {"matrix": rows, "noise_enhancement_db": [left, right]}
             words = f"; S = {rows}, with a noise enhancement of {left} and {right} dB"

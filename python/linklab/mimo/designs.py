@@ -126,7 +126,7 @@ def _angles(name: str, users: int, order: int) -> NDArray[Any]:
 
 
 def _rows(angles: ArrayLike) -> tuple[tuple[float, ...], ...]:
-    return tuple(map(tuple, np.asarray(angles, float).tolist()))
+    return tuple(tuple(map(float, row)) for row in np.asarray(angles, float))
 
 
 def _single_user(name: str, order: int, ring_ratio: float) -> Design:

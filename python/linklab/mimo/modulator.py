@@ -24,7 +24,9 @@ class Modulator:
         self._amplitudes = (rings * np.sqrt(share / np.mean(rings**2))).astype(np.float32)
         self._differential_rings = design.differential_rings
         ring_code, step_code = np.divmod(np.arange(design.order), len(angles))
-        steps = [round(angle / 360 * 2**_PHASE_BITS) % 2**_PHASE_BITS for angle in angles.tolist()]
+        steps = [
+            round(angle / 360 * 2**_PHASE_BITS) % 2**_PHASE_BITS for angle in map(float, angles)
+        ]
         self._steps = np.array(steps, np.uint64)[
             np.argsort(gray(np.arange(len(angles))))[step_code]
         ]

@@ -87,7 +87,7 @@ def _climb(
     weakest_first = np.argsort(powers[winner], kind="stable")
     steps, shares = angles[winner][weakest_first], powers[winner][weakest_first]
     steps = np.sort((steps - steps[0, 0]).round(2) % 360)
-    return make_design(steps.tolist(), powers=(shares / shares[0]).round(4).tolist())
+    return make_design(list(steps), powers=list((shares / shares[0]).round(4)))
 
 
 def _polish(design: Design, rng: np.random.Generator) -> Design:
@@ -101,7 +101,7 @@ def _polish(design: Design, rng: np.random.Generator) -> Design:
         offsets, spacings = step * moved * rng.standard_normal(shape)
         tried = np.concatenate([[angles], angles + offsets + spacings * np.arange(design.order)])
         angles = tried[least_distances(tried, powers).argmax()]
-    return make_design(angles.round(2).tolist())
+    return make_design(list(angles.round(2)))
 
 
 def search(users: int, order: int, seed: int = 1) -> Iterator[tuple[str, Design]]:

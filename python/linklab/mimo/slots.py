@@ -71,7 +71,7 @@ class SlotFinder:
         self._latest = _OpenSlot(position - _WAIT, position - _WAIT, 0, [])
 
     def process(self, samples: Samples) -> list[Slot]:
-        kept = np.array(samples, np.complex64)
+        kept: Any = np.array(samples, np.complex64)
         if not np.isfinite(kept).all():
             kept[~np.isfinite(kept)] = 0
         found = [detector.process(kept) for detector in self._detectors]

@@ -74,10 +74,10 @@ class _Outlet(GuardedBlock):
 
 
 def _for_each(name: str, value: float | Sequence[float], inputs: int) -> Sequence[float]:
-    values = np.atleast_1d(value).tolist()
+    values = [float(each) for each in np.atleast_1d(value)]
     if len(values) not in (1, inputs):
         raise InputError(f"{name} has {len(values)} values; give one, or one for each input")
-    return list(values * (inputs // len(values)))
+    return values * (inputs // len(values))
 
 
 class relay_receiver(gr.hier_block2):
