@@ -23,7 +23,8 @@ def _figure5(bench: Bench) -> Finding:
         bits //= 4 if bench.quick else 1
         return bench.sweep(experiment, points, StopRule(bits, 0, bits))
 
-    paper = curve("paper", [float(snr) for snr in range(2, 14)], 160_000)
+    paper = curve("paper", [2.0, 3.0, 4.0, *map(float, range(6, 14))], 160_000)
+    paper += curve("paper", [5.0, 5.5], 640_000)  # round the crossing, where errors are rare
     best = curve("best", [step / 2 for step in range(-6, 1)], 24_000)
     plot_sweep(paper + best, bench.picture)
     coded = crossing(paper, "snr_db", _TARGET)
