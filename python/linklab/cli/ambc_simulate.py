@@ -19,8 +19,8 @@ from ..lte.sequences import BANDWIDTHS
 from ..text import payload_text, si
 from . import options
 from .reception import Reception
-from .record import add_output_options, write_samples
 from .report import DONE, Report, rounded
+from .sending import add_output_options, write_samples
 
 _GREETING = "Hello, LTE"
 _LONGEST_MESSAGE = 200  # bytes; 20 frames keep the demo under half a minute

@@ -10,6 +10,7 @@ from gnuradio import blocks
 from ..io.audio import DRAIN_S
 from ..io.audio_cards import is_card
 from ..io.files import refuse_overwriting
+from ..io.processed import Processed
 from ..polmux.channel import polmux_channel
 from ..polmux.theory import noise_enhancement_db
 from . import options, polmux_options
@@ -62,14 +63,14 @@ def run(args: options.Args, report: Report) -> int:
         f"S = {matrix.round(3).tolist()}; zero forcing raises the noise by {left:.1f} and {right:.1f} dB. The gain is {gain_db:.1f} dB.",
     )
 
-    def attach(flowgraph: Any) -> Any:
+    def chain(flowgraph: Any, audio: Any) -> Any:
         sides, amplifier = blocks.complex_to_float(), blocks.multiply_const_cc(10 ** (gain_db / 20))
-        flowgraph.connect(source.attach(flowgraph), sides)
+        flowgraph.connect(audio, sides)
         for side in range(2):
             flowgraph.connect((sides, side), (channel, side))
         flowgraph.connect(paired(flowgraph, channel), amplifier)
         return amplifier
 
-    play(source, attach, sink, report)
+    play(Processed(source, chain), sink, report)
     source.block.judge(last=True)
     return DONE

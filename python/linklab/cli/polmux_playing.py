@@ -4,17 +4,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio import blocks, gr
+from gnuradio import blocks
 
 from ..io.audio import open_audio_output
 from ..io.audio_cards import card_errors
 from ..io.inputs import Input
-from ..io.runner import run as run_flowgraph
 from ..io.sinks import Sink
 from ..polmux import FRAME_S, Bits
 from ..polmux.transmitter import polmux_transmitter
 from . import options
 from .report import Report
+from .sending import send
 
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 
@@ -58,27 +58,8 @@ def open_output(source: Input, args: options.Args, report: Report) -> Sink:
     return open_audio_output(args.output, source, args.format, stdout, args.force)
 
 
-def play(
-    source: Input,
-    attach: Callable[[Any], Any],
-    sink: Sink,
-    report: Report,
-    poll: Callable[[float], None] = lambda _: None,
-) -> None:
-    """Runs what `attach` makes of `source` into `sink`. `poll` gets the seconds that have gone."""
-    flowgraph = gr.top_block()
-    flowgraph.connect(attach(flowgraph), sink)
-
-    def watch() -> None:
-        sink.check()
-        poll(seconds := sink.written / source.rate)
-        report.status(f"waiting for a peer on {sink.label}" if sink.waiting else f"{seconds:.1f} s")
-
-    hurry = True
-    try:
-        with card_errors(source.name, sink.label):
-            hurry = run_flowgraph(flowgraph, source, watch, on_stop=sink.end)
-    finally:
-        sink.close(hurry)
+def play(source: Input, sink: Sink, report: Report, poll: Callable[[], None] = lambda: None) -> None:
+    with card_errors(source.name, sink.label):
+        send(source, sink, report, poll)
     seconds = sink.written / source.rate
     report.note(f"Sent {seconds:.2f} s of stereo at {source.rate:g} S/s to {sink.label}.")

@@ -70,11 +70,11 @@ def run(args: options.Args, report: Report) -> int:
     source = Transmission(
         rate, level=args.level, frames=frames, data=data, tail_s=DRAIN_S if to_card else 0
     )
-    told = 0
+    sink, told = open_output(source, args, report), 0
 
-    def tell(seconds: float) -> None:
+    def tell() -> None:
         nonlocal told
-        gone = math.floor((seconds + 0.5 / rate) / FRAME_S)
+        gone = math.floor((sink.written + 0.5) / rate / FRAME_S)
         while report.as_json and told < min(gone, frames or gone):
             line = {
                 "type": "frame",
@@ -84,5 +84,5 @@ def run(args: options.Args, report: Report) -> int:
             report.result(line, None)
             told += 1
 
-    play(source, source.attach, open_output(source, args, report), report, tell)
+    play(source, sink, report, tell)
     return DONE

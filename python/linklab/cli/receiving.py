@@ -9,9 +9,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..errors import InputError
 from ..io.guarded import Buffers, GuardedBlock
-from ..io.inputs import Input, StoredInput
+from ..io.inputs import Input
 from ..io.runner import run as run_flowgraph
 from ..io.together import Together
 from ..linklab_python import mailbox
@@ -20,6 +19,8 @@ from .report import DONE, NOTHING_FOUND, Report
 from .summary import NO_SIGNAL, summarise
 
 Fields = dict[str, Any]
+Diagnosis = tuple[str, str | None]
+"""The stage that a receiver reached, and what to try."""
 
 # GNU Radio drops messages when 8192 are waiting, as they would be behind a slow reader of our output.
 _MOST_WAITING, _PAUSE_S = 1000, 0.005
@@ -45,6 +46,11 @@ class SignalProbe(GuardedBlock):
         return len(inputs[0])
 
 
+def why_no_frame(probes: Sequence[SignalProbe], advice: str) -> Diagnosis:
+    heard = any(probe.heard for probe in probes)
+    return ("no-frame", advice) if heard else ("no-signal", NO_SIGNAL)
+
+
 class Listener:
     """One run of a receiver block that has the message ports `frames` and `status`.
 
@@ -66,6 +72,15 @@ class Listener:
         """The outputs that feed the receiver's inputs, in order: by default one of each source."""
         return [(source.attach(self.flowgraph), 0) for source in self.sources]
 
+    def connect(self) -> None:
+        """Feeds the receiver from ports(), and watches them for a signal."""
+        for index, (block, port) in enumerate(self.ports()):
+            self._probes.append(
+                SignalProbe(block.output_signature().sizeof_stream_item(port), self._is_behind)
+            )
+            self.flowgraph.connect((block, port), (self.receiver, index))
+            self.flowgraph.connect((block, port), self._probes[-1])
+
     def take_frame(self, fields: Fields) -> None:
         """Reports a PDU from `frames`: see message_fields."""
         raise NotImplementedError
@@ -81,23 +96,26 @@ class Listener:
         """Called once at the end: more words for the summary, and more keys."""
         return "", {}
 
+    def diagnosis(self) -> Diagnosis:
+        """Called after totals(), if no frame came."""
+        return why_no_frame(self._probes, self.no_frame_advice)
+
+    def has_results(self) -> bool:
+        """Whether enough came for a summary to be worth giving after a fault."""
+        return self.frames > 0
+
     def seconds(self) -> float:
         return self._together.seconds()
 
     def run(self) -> int:
         """Runs to the end, and returns the exit code."""
-        for index, (block, port) in enumerate(self.ports()):
-            self._probes.append(
-                SignalProbe(block.output_signature().sizeof_stream_item(port), self._is_behind)
-            )
-            self.flowgraph.connect((block, port), (self.receiver, index))
-            self.flowgraph.connect((block, port), self._probes[-1])
+        self.connect()
         for name in ("frames", "status"):
             self.flowgraph.msg_connect(self.receiver, name, self._messages, "in")
         try:
             run_flowgraph(self.flowgraph, self._together, self._take_messages)
         except BaseException:
-            if self.frames:  # what was received before the fault still counts
+            if self.has_results():
                 self._finish()
             raise
         return self._finish()
@@ -118,16 +136,10 @@ class Listener:
         self.poll()
 
     def _finish(self) -> int:
-        seconds, first = self.seconds(), self.sources[0]
-        if seconds == 0 and isinstance(first, StoredInput) and not first.ended_early:
-            raise InputError(f"{first.name} is empty: not one whole sample came")
+        if not (seconds := self.seconds()):
+            self.sources[0].refuse_empty()
         words, more = self.totals()
-        stage, advice = "frames", None
-        if not self.frames:
-            heard = any(probe.heard for probe in self._probes)
-            stage, advice = (
-                ("no-frame", self.no_frame_advice) if heard else ("no-signal", NO_SIGNAL)
-            )
+        stage, advice = ("frames", None) if self.frames else self.diagnosis()
         text = f"{self.frames} frame(s) in {seconds:.2f} s{words}."
         summarise(self.report, stage, self.frames, seconds, text, advice, **more)
         return DONE if self.frames else NOTHING_FOUND

@@ -2,10 +2,7 @@
 """Running the backscatter receiver on an input, and reporting what it gives."""
 
 from collections import deque
-from collections.abc import Callable
-from typing import Any
-
-from gnuradio import gr
+from collections.abc import Callable, Iterable
 
 from ..ambc import frame_seconds
 from ..ambc.doppler import Row
@@ -15,19 +12,18 @@ from ..ambc.receiver import ambc_receiver
 from ..io.annotations import Annotations
 from ..io.inputs import Input
 from ..io.runner import discard
-from ..io.runner import run as run_flowgraph
-from ..linklab_python import ambc_decoder, mailbox
+from ..linklab_python import ambc_decoder
 from ..lte import DEFAULT_MAX_CFO_HZ
 from ..lte.network import EstimateInput
-from ..messages import message_fields
 from ..text import payload_text
 from . import options
 from .events import CellWatcher
-from .report import DONE, NOTHING_FOUND, Report, rounded
-from .summary import NoCellAdvice, summarise
+from .receiving import Diagnosis, Fields, Listener
+from .report import Report, rounded
+from .summary import NoCellAdvice
 
 
-class Reception:
+class Reception(Listener):
     """One run of the receiver. Options that a command does not have take their defaults."""
 
     def __init__(
@@ -45,7 +41,7 @@ class Reception:
             "max_cfo": DEFAULT_MAX_CFO_HZ,
         }
         self._args = args = options.Args(**(defaults | vars(args)))
-        self._source, self._report, self._on_frame = source, report, on_frame
+        self._source, self._on_frame = source, on_frame
         self._coded = not args.uncoded
         self._annotations = Annotations(source) if args.annotate else None
         self._bins = ErrorBins(args.expect, self._coded, args.gap) if args.expect else None
@@ -53,78 +49,72 @@ class Reception:
             source, report, NoCellAdvice(source, args.max_cfo, args.pci), self._annotations
         )
         self._rows: deque[tuple[Row, float]] = deque()
-        self._messages = mailbox()
-        self._frames = self._damaged = 0
+        self._damaged = 0
+        self._no_cell: Diagnosis | None = None
         self._picture = None
         if args.plot:
             from ..ambc.plots import ReceiverPicture
 
             self._picture = ReceiverPicture()
-
-    def _build(self) -> Any:
-        args, flowgraph = self._args, gr.top_block()
-        samples, views = self._source.attach(flowgraph), bool(args.aim or args.plot)
-        if isinstance(self._source, EstimateInput):
-            self._receiver = ambc_decoder(args.receiver, self._coded)
-            view_ports = samples, self._receiver
+        self._views = bool(args.aim or args.plot)
+        if isinstance(source, EstimateInput):
+            receiver = ambc_decoder(args.receiver, self._coded)
         else:
-            self._receiver = ambc_receiver(
-                self._source.rate,
+            receiver = ambc_receiver(
+                source.rate,
                 args.receiver,
                 args.max_cfo,
                 args.pci,
                 self._coded,
                 not args.pilots_only,
-                views,
+                self._views,
             )
-            view_ports = (self._receiver, 0), (self._receiver, 1)
+        super().__init__([source], receiver, report)
+
+    def connect(self) -> None:
+        """With no probe: the front end says whether there is a signal, at less cost."""
+        flowgraph, samples = self.flowgraph, self._source.attach(self.flowgraph)
+        flowgraph.connect(samples, self.receiver)
+        if isinstance(self._source, EstimateInput):
+            view_ports = samples, self.receiver
+        else:
+            view_ports = (self.receiver, 0), (self.receiver, 1)
             if self._picture:
                 self._picture.watch(flowgraph, samples, self._source.rate)
-        flowgraph.connect(samples, self._receiver)
-        for port in ("frames", "status"):
-            flowgraph.msg_connect(self._receiver, port, self._messages, "in")
-        if views:
+        if self._views:
             self._monitor = ambc_monitor()
             self._monitor.on_row = lambda row, sync: self._rows.append((row, sync))
             for index, port in enumerate(view_ports):
                 flowgraph.connect(port, (self._monitor, index))
             discard(flowgraph, self._monitor)
-        return flowgraph
 
-    def run(self) -> int:
-        try:
-            run_flowgraph(self._build(), self._source, self._poll)
-        except BaseException:
-            if self._watcher.counts["cell"]:  # what was received before the fault still counts
-                self._finish()
-            raise
-        return self._finish()
+    def has_results(self) -> bool:
+        return self._watcher.counts["cell"] > 0
 
-    def _poll(self) -> None:
-        for message in self._messages.take():
-            fields = message_fields(message)
-            if fields["type"] in ("frame", "damaged"):
-                self._take_frame(fields)
-            else:
-                self._watcher.take(fields)
+    def take_status(self, fields: Fields) -> None:
+        if fields["type"] == "damaged":
+            self._damaged += 1
+            self.take_frame(fields)
+        else:
+            self._watcher.take(fields)
+
+    def poll(self) -> None:
         while self._rows:
             row, sync = self._rows.popleft()
             if self._picture:
                 self._picture.add_row(row, sync)
             if self._args.aim:
                 bar = "#" * max(0, min(60, round(1.5 * row.snr_db)))
-                self._report.result(
+                self.report.result(
                     rounded({"type": "aim", "time": row.time, "snr_db": row.snr_db}),
                     f"{row.time:9.2f} s  tones {row.snr_db:5.1f} dB  {bar}",
                 )
-        self._watcher.show_status(f"{self._frames} frame(s)")
+        self._watcher.show_status(f"{self.frames} frame(s)")
 
-    def _take_frame(self, fields: dict[str, Any]) -> None:
+    def take_frame(self, fields: Fields) -> None:
         valid, text = fields["type"] == "frame", describe(fields)
         payload = bytes(fields.pop("payload" if valid else "guess"))
         time, snr_db = fields["time"], fields["snr_db"]
-        self._frames += valid
-        self._damaged += not valid
         if valid:
             fields |= {"payload": payload.hex(), "text": payload_text(payload)}
             self._on_frame(payload)
@@ -140,7 +130,7 @@ class Reception:
             self._bins.add(time, snr_db, payload, valid)
         if self._picture:
             self._picture.add_frame(time, snr_db, valid)
-        self._report.result(rounded(fields), text)
+        self.report.result(rounded(fields), text)
 
     def _no_frame_advice(self, seconds: float) -> str:
         if seconds < frame_seconds(self._coded):
@@ -152,39 +142,35 @@ class Reception:
             )
         return f"A cell was found, but no tag. Check that it is switching, and watch --aim while you move it within a metre of the antenna{better}."
 
-    def _finish(self) -> int:
-        seconds, report = self._watcher.seconds, self._report
+    def diagnosis(self) -> Diagnosis:
+        return self._no_cell or ("no-frame", self._no_frame_advice(self.seconds()))
+
+    def totals(self) -> tuple[str, Fields]:
+        # This comes before any file is written, since it refuses a mislabelled input.
         # The authors' datagrams say nothing of the cell.
-        heard = isinstance(self._source, EstimateInput) and self._source.has_pilots
-        stage, advice = (
-            ("no-frame", None)
-            if heard and not self._watcher.counts["cell"]
-            else self._watcher.finish()
-        )
-        if self._frames:
-            stage, advice = "frames", None
-        elif stage == "no-frame":
-            advice = self._no_frame_advice(seconds)
+        if not (isinstance(self._source, EstimateInput) and self._source.has_pilots):
+            reached = self._watcher.finish()
+            self._no_cell = None if reached[0] == "no-frame" else reached
+        seconds = self.seconds()
         if self._annotations:
             self._annotations.save()
         if self._picture:
             self._picture.save(self._args.plot, seconds, self._coded)
         if self._bins:
-            report.result(None, "SNR dB  frames  missed     bits  errors       BER     FER")
-            for line in self._bins.lines(seconds):
-                snr = "none" if line["snr_db"] is None else f"{line['snr_db']:.2f}"
-                ber = "" if line["ber"] is None else f"{line['ber']:.2e}"
-                report.result(
-                    line,
-                    f"{snr:>6}  {line['frames']:6}  {line['missed']:6}  {line['bits']:7}  {line['errors']:6}  {ber:>8}  {line['fer']:6.3f}",
-                )
-
+            self._report_bins(self._bins.lines(seconds))
         totals = {"damaged": self._damaged, **self._watcher.totals()}
-        text = f"{self._frames} frame(s) in {seconds:.1f} s" + (
-            f", and {self._damaged} that failed" if self._damaged else ""
-        )
+        words = f", and {self._damaged} that failed" if self._damaged else ""
         if isinstance(self._source, EstimateInput):
             totals["datagrams"] = counts = self._source.counts()
-            text += "; datagrams: " + ", ".join(f"{count} {kind}" for kind, count in counts.items())
-        summarise(report, stage, self._frames, seconds, text + ".", advice, **totals)
-        return DONE if self._frames else NOTHING_FOUND
+            words += "; datagrams: " + ", ".join(f"{count} {kind}" for kind, count in counts.items())
+        return words, totals
+
+    def _report_bins(self, lines: Iterable[Fields]) -> None:
+        self.report.result(None, "SNR dB  frames  missed     bits  errors       BER     FER")
+        for line in lines:
+            snr = "none" if line["snr_db"] is None else f"{line['snr_db']:.2f}"
+            ber = "" if line["ber"] is None else f"{line['ber']:.2e}"
+            self.report.result(
+                line,
+                f"{snr:>6}  {line['frames']:6}  {line['missed']:6}  {line['bits']:7}  {line['errors']:6}  {ber:>8}  {line['fer']:6.3f}",
+            )

@@ -3,7 +3,7 @@
 
 from ..errors import InputError
 from ..io.formats import MOST_CHANNELS
-from ..io.inputs import StoredInput, is_radio, open_input
+from ..io.inputs import is_radio, open_input
 from . import options
 from .report import DONE, Report
 from .sending import add_output_options, write_samples
@@ -43,8 +43,7 @@ def run(args: options.Args, report: Report) -> int:
         args.output_format or (args.format if source.live else None),
         prefer_sigmf=True,
     )
-    if isinstance(source, StoredInput) and not sink.written and not source.ended_early:
-        raise InputError(f"{source.name} is empty: not one whole sample came")
+    source.refuse_empty()
     seconds = round((sink.written + sink.lost) / source.rate, 6)
     report.result(
         {

@@ -68,25 +68,8 @@ def _tuning(args: options.Args) -> Tuning | None:
     return Tuning(args.tx_freq, args.tx_gain, args.tx_antenna)
 
 
-def write_samples(
-    source: Input,
-    args: options.Args,
-    report: Report,
-    layout: str | None,
-    prefer_sigmf: bool = False,
-    poll: Callable[[], None] = lambda: None,
-) -> Sink:
-    """Runs `source` into OUTPUT, calling `poll` often and once after."""
-    stdout = report.give_away_stdout() if args.output == "-" else -1
-    sink = open_output(
-        args.output,
-        source,
-        layout,
-        stdout,
-        force=args.force,
-        prefer_sigmf=prefer_sigmf,
-        tuning=_tuning(args),
-    )
+def send(source: Input, sink: Sink, report: Report, poll: Callable[[], None]) -> None:
+    """Runs `source` into `sink` and closes it, calling `poll` often and once after."""
     if isinstance(sink, RadioSink):
         radio = sink.device
         report.note(
@@ -96,7 +79,7 @@ def write_samples(
             "Transmitting. You need a licence for this frequency, or a cable with an attenuator."
         )
     elif isinstance(sink, NetworkSink):
-        sink.on_waiting = lambda: report.note(f"Waiting for a peer to receive from {args.output}.")
+        sink.on_waiting = lambda: report.note(f"Waiting for a peer to receive from {sink.label}.")
     flowgraph = gr.top_block()
     flowgraph.connect(source.attach(flowgraph), sink)
 
@@ -112,6 +95,28 @@ def write_samples(
         sink.close(hurry)
     if sink.gaps and not sink.marks_gaps:
         report.note(f"linklab: warning: {sink.gaps} gap(s) are not marked, which only SigMF can do")
+
+
+def write_samples(
+    source: Input,
+    args: options.Args,
+    report: Report,
+    layout: str | None,
+    prefer_sigmf: bool = False,
+    poll: Callable[[], None] = lambda: None,
+) -> Sink:
+    """Opens OUTPUT for complex samples, and sends `source` there."""
+    stdout = report.give_away_stdout() if args.output == "-" else -1
+    sink = open_output(
+        args.output,
+        source,
+        layout,
+        stdout,
+        force=args.force,
+        prefer_sigmf=prefer_sigmf,
+        tuning=_tuning(args),
+    )
+    send(source, sink, report, poll)
     channels = f"{source.channels} channels of " if source.channels > 1 else ""
     report.note(
         f"Wrote {sink.written / source.rate:.2f} s of {channels}{sink.layout.name} at {si(source.rate, 'S/s')} to {sink.label}."

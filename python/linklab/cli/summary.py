@@ -3,8 +3,7 @@
 
 from typing import Any
 
-from ..errors import InputError
-from ..io.inputs import Input, StoredInput
+from ..io.inputs import Input
 from ..lte import SHORTEST_SEARCH_S
 from ..lte.diagnose import diagnose
 from .report import Report
@@ -29,8 +28,8 @@ class NoCellAdvice:
     def advice(self, has_signal: bool, seconds: float) -> tuple[str, str]:
         """The stage that was reached, and what to try."""
         source = self._source
-        if isinstance(source, StoredInput) and seconds == 0 and not source.ended_early:
-            raise InputError(f"{source.name} is empty: not one whole sample came")
+        if source and seconds == 0:
+            source.refuse_empty()
         if source and seconds < SHORTEST_SEARCH_S:
             self.examine()
             return (

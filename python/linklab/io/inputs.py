@@ -58,6 +58,9 @@ class Input:
     def check(self) -> None:
         """Called often while the flowgraph runs, and after. Raises what has gone wrong."""
 
+    def refuse_empty(self) -> None:
+        """For when the flowgraph has ended. Raises InputError if the input held no sample."""
+
     def reads(self, path: Path) -> bool:
         """Whether its samples come from this existing file, which must then not be written."""
         return False
@@ -151,6 +154,10 @@ class StoredInput(Input):
             raise error
         if error:
             raise InputError(f"{self.name} could not be read to its end: {error}")
+
+    def refuse_empty(self) -> None:
+        if not self._source.position and not self.ended_early:
+            raise InputError(f"{self.name} is empty: not one whole sample came")
 
     def reads(self, path: Path) -> bool:
         return self.recording.data_path is not None and path.samefile(self.recording.data_path)
