@@ -20,12 +20,6 @@ if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 set_target_properties(gnuradio-linklab PROPERTIES DEFINE_SYMBOL gnuradio_linklab_EXPORTS)
 if(NOT SKBUILD) # a wheel cannot hold the links that a version brings
-    # Reading GNU Radio's headers is most of a block's build time. The cores do not include them.
-if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    list(FILTER sources EXCLUDE REGEX "/blocks/[^/]*$")
-    set_source_files_properties(${sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-    target_precompile_headers(gnuradio-linklab PRIVATE blocks/shell.h)
-endif()
-set_target_properties(gnuradio-linklab PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+    set_target_properties(gnuradio-linklab PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 endif()
 install(TARGETS gnuradio-linklab EXPORT linklab LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

@@ -27,7 +27,7 @@ endif()
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(linklab_python NO_EXTRAS ${bindings})
-set_source_files_properties(bindings/io.cc PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/lib)
+target_include_directories(linklab_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(linklab_python PRIVATE gnuradio-linklab)
 # Thin wrappers: build time matters more than their speed.
 target_compile_options(linklab_python PRIVATE $<IF:$<BOOL:${LINKLAB_SANITIZE}>,-O0,-O1>)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "../../../lib/blocks/shell.h"
 #include "bindings.h"
+#include "blocks/shell.h"
 
 #include <gnuradio/linklab/ambc_decoder.h>
 #include <gnuradio/linklab/barker_correlator.h>
