@@ -25,6 +25,21 @@ Model guess(double signal, double speed)
     return {signal, 1 - signal, speed};
 }
 
+/// Replaces `fit` by what `refit` makes of it, for as long as that gains something new.
+template <typename Refit> Fit refined(Fit fit, int rounds, Refit refit)
+{
+    while (rounds--) {
+        Fit next = refit(fit);
+        const double gain = fit.cost - next.cost;
+        const bool settled = agreement(next.path, fit.path) > kSettled;
+        if (gain > 0)
+            fit = std::move(next);
+        if (settled || gain < kLeastGain)
+            break;
+    }
+    return fit;
+}
+
 } // namespace
 
 double agreement(const Path& a, const Path& b, size_t first)
@@ -53,16 +68,8 @@ Fit Acquisition::slow(double drift, bool backward) const
 {
     const Model model = guess(d_signal, drift);
     Path first = d_search.search(Kalman(d_scheme, block(backward), model)).path;
-    Fit fit = fit_slow(d_scheme, block(backward), std::move(first), model);
-    for (int round = 0; round < kMostRounds; ++round) {
-        Fit next = to_and_fro(fit, backward);
-        const double gain = fit.cost - next.cost;
-        const bool settled = agreement(next.path, fit.path) > kSettled;
-        if (gain > 0)
-            fit = std::move(next);
-        if (settled || gain < kLeastGain)
-            break;
-    }
+    Fit fit = refined(fit_slow(d_scheme, block(backward), std::move(first), model), kMostRounds,
+                      [&](const Fit& last) { return to_and_fro(last, backward); });
     if (backward)
         fit.path = mirrored(fit.path);
     return fit;
@@ -183,17 +190,11 @@ Model Acquisition::probed(const Lags& lags) const
 Fit Acquisition::fast(bool backward) const
 {
     const Lags lags(block(backward));
-    Fit fit{{}, probed(lags), INFINITY};
-    for (int round = 0; round < kMostRounds; ++round) {
-        Path path = d_search.search(Window(d_scheme, lags, fit.model)).path;
-        const bool settled = round && agreement(path, fit.path) > kSettled;
-        Fit next = fit_fast(d_scheme, lags, std::move(path), fit.model);
-        const double gain = fit.cost - next.cost;
-        if (gain > 0)
-            fit = std::move(next);
-        if (settled || gain < kLeastGain)
-            break;
-    }
+    const auto searched = [&](const Model& model) {
+        return fit_fast(d_scheme, lags, d_search.search(Window(d_scheme, lags, model)).path, model);
+    };
+    Fit fit = refined(searched(probed(lags)), kMostRounds - 1,
+                      [&](const Fit& last) { return searched(last.model); });
     if (backward)
         fit.path = mirrored(fit.path);
     return fit;
