@@ -64,7 +64,9 @@ def test_one_user_goes_from_a_radio_to_the_two_channels_of_another():
 
 
 def test_each_user_has_a_channel_and_text_stays_text():
-    linklab_command("mimo", "tx", "users.cs16", "--frames", 1, "--message", "Grüße", "\x1b[2J")
+    linklab_command(
+        "mimo", "tx", "users.cs16", "--frames", 1, "--message", "Grüße", "--message", "\x1b[2J"
+    )
     shown = linklab_command("mimo", "rx", "users.cs16", "--channels", 2).out
     assert '"Grüße"' in shown and r'"\x1b[2J"' in shown and "\x1b" not in shown
 

@@ -37,10 +37,10 @@ def _table(rows: list[str]) -> list[str]:
 
 
 def command_page() -> str:
-    every = dict(commands())
-    options = [
-        each for parser in every.values() for each in arguments(parser) if each.option_strings
-    ]
+    every: dict[argparse.ArgumentParser, list[str]] = {}
+    for name, parser in commands():
+        every.setdefault(parser, []).append(name)
+    options = [each for parser in every for each in arguments(parser) if each.option_strings]
     flags = {_row(each): each.option_strings[0] for each in options}
     shared: dict[str, str] = {}
     for row, count in Counter(map(_row, options)).most_common():
@@ -54,10 +54,15 @@ def command_page() -> str:
         "",
     ]
     lines += ["## Shared options", "", *_table([shared[flag] for flag in sorted(shared)])]
-    for name, parser in every.items():
+    for parser, names in every.items():
         rows = [_row(each) for each in arguments(parser)]
         common = ", ".join(f"`{flags[row]}`" for row in rows if row in shared.values())
-        lines += [f"## {name}", "", f"{parser.description} Shared options: {common or 'none'}.", ""]
+        lines += [
+            f"## {', or '.join(names)}",
+            "",
+            f"{parser.description} Shared options: {common or 'none'}.",
+            "",
+        ]
         lines += _table([row for row in rows if row not in shared.values()])
     return "\n".join(lines)
 

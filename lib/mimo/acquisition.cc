@@ -26,7 +26,8 @@ Model guess(double signal, double speed)
 }
 
 /// Replaces `fit` by what `refit` makes of it, for as long as that gains something new.
-template <typename Refit> Fit refined(Fit fit, int rounds, Refit refit)
+template <typename Refit>
+Fit refined(Fit fit, int rounds, Refit refit)
 {
     while (rounds--) {
         Fit next = refit(fit);

@@ -12,6 +12,8 @@ from .payload import CRC_BYTES, seal, unseal, whiten
 __all__ = ["CRC_BYTES", "Kind", "seal", "unseal", "whiten"]
 
 USUAL_RATE = 1e6
+LONGEST_GAP = 1 << 25
+"""Samples of silence after a burst, over all channels. They are held in memory."""
 SAMPLES_PER_SYMBOL: int = _core.SAMPLES_PER_SYMBOL
 PREAMBLE_SYMBOLS: int = _core.PREAMBLE_SYMBOLS
 HEADER_SYMBOLS: int = _core.HEADER_SYMBOLS

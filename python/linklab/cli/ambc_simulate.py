@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""linklab ambc demo, and linklab ambc simulate"""
+"""linklab ambc demo, and linklab ambc tx"""
 
 import argparse
 from pathlib import Path
@@ -36,7 +36,11 @@ def register(verbs: options.Commands) -> None:
     _add_scene_options(demo)
 
     simulate = options.add_command(
-        verbs, "simulate", "write the samples of a simulated tag on an LTE cell", run_simulate
+        verbs,
+        "tx",
+        "write the samples of a simulated tag on an LTE cell",
+        run_simulate,
+        aliases=["simulate"],
     )
     add_output_options(simulate)
     simulate.add_argument(
@@ -54,10 +58,12 @@ def _add_scene_options(parser: argparse.ArgumentParser) -> None:
     tag.add_argument("--message", metavar="TEXT", help="10 bytes go in each frame")
     strength = tag.add_mutually_exclusive_group()
     strength.add_argument(
+        "--snr",
         "--esn0",
+        dest="esn0",
         type=number(-50, 60),
         metavar="DB",
-        help="its strength on the simulated cell (default 12)",
+        help="its Es/N0 on the simulated cell (default 12)",
     )
     strength.add_argument(
         "--depth-db",
@@ -138,7 +144,7 @@ def _scene(args: options.Args, payloads: list[bytes], report: Report) -> Scene:
     if args.ambient:
         if args.esn0 is not None:
             raise InputError(
-                "--esn0 needs the simulated cell, whose noise is known; give a recording --depth-db"
+                "--snr (or --esn0) needs the simulated cell, whose noise is known; give a recording --depth-db"
             )
         source = open_input(args.ambient, options.input_options(args))
         ambient = Ambient.from_recording(source, args.max_cfo)
@@ -193,7 +199,7 @@ def run_demo(args: options.Args, report: Report) -> int:
     payloads = _payloads(_GREETING if args.message is None else args.message)
     if len(payloads) * PAYLOAD_BYTES > _LONGEST_MESSAGE:
         raise InputError(
-            f"the demo's message may have {_LONGEST_MESSAGE} bytes at most; `ambc simulate` takes any length"
+            f"the demo's message may have {_LONGEST_MESSAGE} bytes at most; `ambc tx` takes any length"
         )
     if args.plot:
         check_picture(args.plot)
@@ -210,10 +216,7 @@ def run_simulate(args: options.Args, report: Report) -> int:
         payloads = [rng.bytes(PAYLOAD_BYTES) for _ in range(args.frames or 1)]
     else:
         parts = _payloads(args.message)
-        if (args.frames or len(parts)) < len(parts):
-            raise InputError(
-                f"the message needs {len(parts)} frames; raise --frames, or leave it out"
-            )
+        options.check_room_for_messages(args.frames or len(parts), len(parts))
         payloads = [parts[index % len(parts)] for index in range(args.frames or len(parts))]
     scene = _scene(args, payloads, report)
 

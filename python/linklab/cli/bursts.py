@@ -2,12 +2,13 @@
 """What the commands of the links that send bursts share."""
 
 import argparse
+import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..burst import DEFAULT_MAX_CFO, USUAL_RATE
+from ..burst import DEFAULT_MAX_CFO, LONGEST_GAP, USUAL_RATE
 from ..burst.source import BurstInput
-from ..errors import InputError
+from ..errors import InputError, in_range
 from ..io.formats import RAW_FORMATS, Samples
 from ..io.inputs import Input, is_radio, open_input
 from . import options
@@ -34,6 +35,38 @@ def add_transmit_options(parser: argparse.ArgumentParser) -> None:
         default=USUAL_RATE,
         help="samples a second, two to a symbol (default 1e6)",
     )
+
+
+def add_frame_options(
+    parser: argparse.ArgumentParser, frames: str, size: str, message: str
+) -> "argparse._MutuallyExclusiveGroup":
+    """--frames, --bytes and --message, with a link's own help. Returns the group of the last two."""
+    group = parser.add_argument_group("frames")
+    group.add_argument("--frames", type=options.whole(1, 1e15), metavar="N", help=frames)
+    content = group.add_mutually_exclusive_group()
+    content.add_argument(
+        "--bytes",
+        type=options.whole(1, 1e6),
+        metavar="N",
+        help=f"random ones in a frame (default: {size})",
+    )
+    content.add_argument(
+        "--message", type=os.fsencode, action="append", metavar="TEXT", help=message
+    )
+    group.add_argument(
+        "--gap",
+        type=options.number(0, 3600),
+        default=0.0,
+        metavar="S",
+        help="more silence after each burst (default 0)",
+    )
+    options.add_seed(parser)
+    return content
+
+
+def gap_samples(args: options.Args, channels: int = 1) -> int:
+    in_range("--gap in seconds", args.gap, 0, LONGEST_GAP / channels / args.rate)
+    return round(float(args.gap * args.rate))
 
 
 def transmit(

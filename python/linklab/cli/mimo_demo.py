@@ -36,7 +36,7 @@ def register(verbs: options.Commands) -> None:
     )
     add_scene_options(parser)
     options.add_seed(parser)
-    parser.set_defaults(user=None, frames=3, bytes=0, gap=0, rate=USUAL_RATE)
+    parser.set_defaults(user=None, frames=3, bytes=None, gap=0, rate=USUAL_RATE)
 
 
 def run(args: options.Args, report: Report) -> int:
@@ -63,7 +63,7 @@ def run(args: options.Args, report: Report) -> int:
         f"Frames sent at once, each user with its own delay and carrier, to `{args.receiver}`:",
     )
     args.message = [
-        f"Hello from user {user + 1}, over the same air" for user in range(design.users)
+        f"Hello from user {user + 1}, over the same air".encode() for user in range(design.users)
     ]
     source = BurstInput(Sending(args), USUAL_RATE, channels=args.antennas)
     return MimoListener(source, args.receiver, design.users, DEFAULT_MAX_CFO, report).run()

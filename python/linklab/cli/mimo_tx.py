@@ -2,7 +2,6 @@
 """linklab mimo tx"""
 
 import argparse
-import itertools
 from collections import deque
 from collections.abc import Iterator
 
@@ -17,9 +16,10 @@ from ..mimo.fading import MOST_DOPPLER
 from ..mimo.receiver import MOST_CHANNELS
 from ..mimo.scene import Scene
 from . import mimo_options, options
-from .bursts import add_transmit_options, transmit
+from .bursts import add_frame_options, add_transmit_options, gap_samples, transmit
 from .report import DONE, Report
 
+_USUAL_FRAMES, _USUAL_BYTES = 10, 100
 _MOST_DELAY = 100  # samples, within a burst's guard
 
 
@@ -35,28 +35,11 @@ def register(verbs: options.Commands) -> None:
     parser.add_argument(
         "--user", type=options.whole(1, 16), metavar="N", help="send this user alone"
     )
-    parser.add_argument(
-        "--frames",
-        type=options.whole(0, 2**32),
-        default=10,
-        metavar="N",
-        help="for each user; 0 for no end (default 10)",
-    )
-    content = parser.add_mutually_exclusive_group()
-    content.add_argument(
-        "--bytes",
-        type=options.whole(0, 8192),
-        default=100,
-        metavar="N",
-        help="random ones in a frame (default 100)",
-    )
-    content.add_argument("--message", nargs="+", help="for each user, in place of random bytes")
-    parser.add_argument(
-        "--gap",
-        type=options.number(0, 10),
-        default=0.0,
-        metavar="S",
-        help="silence after each frame (default 0)",
+    add_frame_options(
+        parser,
+        f"for each user (default: {_USUAL_FRAMES})",
+        str(_USUAL_BYTES),
+        "send this in every frame; give it once for each user",
     )
     group = parser.add_argument_group("a simulated array")
     group.add_argument(
@@ -66,7 +49,6 @@ def register(verbs: options.Commands) -> None:
         help="write what this many antennas receive",
     )
     add_scene_options(group)
-    options.add_seed(parser)
 
 
 def add_scene_options(parser: "argparse._ActionsContainer") -> None:
@@ -124,31 +106,28 @@ class Sending:
             [args.user] if args.user else range(1, self.design.users + 1),
         )
         in_range("--user", self._users[-1], 1, self.design.users)
-        self._texts = [text.encode("utf-8", "surrogateescape") for text in args.message or ()]
+        self._texts, self._size = args.message or [], args.bytes or _USUAL_BYTES
         if self._texts and len(self._texts) != len(self._users):
-            raise InputError(
-                f"--message needs one text for each of {len(self._users)} user(s); put quotes round each"
-            )
+            raise InputError(f"give --message once for each of {len(self._users)} user(s)")
         in_range(
             "a frame's length in bytes",
-            max(map(len, self._texts), default=args.bytes),
+            max(map(len, self._texts), default=self._size),
             0,
             frames.most_bytes(self.design),
         )
         self.scene = make_scene(args, len(self._users), args.rate)
         self.channels: int = args.antennas or len(self._users)
-        self._gap = round(args.gap * args.rate)
-        in_range("--gap in samples, over all channels,", self._gap * self.channels, 0, 1e8)
+        self._gap = gap_samples(args, self.channels)
         self.lines: deque[dict[str, object]] = deque()
 
     def __iter__(self) -> Iterator[Samples]:
         args, position = self._args, 0
         sources = [np.random.default_rng([args.seed, 2, user]) for user in self._users]
         delays = self.scene.delays if self.scene else np.zeros(len(self._users))
-        for count in range(args.frames) if args.frames else itertools.count():
+        for count in range(args.frames or _USUAL_FRAMES):
             sequence, payloads = (
                 count % 2**32,
-                self._texts or [rng.bytes(args.bytes) for rng in sources],
+                self._texts or [rng.bytes(self._size) for rng in sources],
             )
             waves = []
             for user, payload, delay in zip(self._users, payloads, delays, strict=True):

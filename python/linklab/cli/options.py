@@ -4,11 +4,12 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
 from ..ambc import PAYLOAD_BYTES, RECEIVERS
+from ..errors import InputError
 from ..io.formats import RAW_FORMATS
 from ..io.inputs import InputOptions
 from ..lte import DEFAULT_MAX_CFO_HZ
@@ -97,9 +98,10 @@ def add_command(
     summary: str,
     run: Callable[[Args, Report], int],
     json: bool = True,
+    aliases: Sequence[str] = (),
 ) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = commands.add_parser(
-        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        name, aliases=aliases, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
     )
     parser.set_defaults(run=run)
     if json:
@@ -191,3 +193,8 @@ def add_uncoded(parser: argparse.ArgumentParser) -> None:
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=whole(0, 2**64), default=1, metavar="N", help="default: 1")
+
+
+def check_room_for_messages(frames: int, needed: int) -> None:
+    if frames < needed:
+        raise InputError(f"the text needs {needed} frames; raise --frames, or leave it out")

@@ -58,7 +58,9 @@ def open_output(source: Input, args: options.Args, report: Report) -> Sink:
     return open_audio_output(args.output, source, args.format, stdout, args.force)
 
 
-def play(source: Input, sink: Sink, report: Report, poll: Callable[[], None] = lambda: None) -> None:
+def play(
+    source: Input, sink: Sink, report: Report, poll: Callable[[], None] = lambda: None
+) -> None:
     with card_errors(source.name, sink.label):
         send(source, sink, report, poll)
     seconds = sink.written / source.rate

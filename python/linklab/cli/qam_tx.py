@@ -19,7 +19,7 @@ from ..qam.framing import USUAL_SYMBOLS, Framer, capacity
 from ..qam.keys import optional_key
 from ..qam.scheme import Scheme
 from . import options
-from .bursts import add_transmit_options, transmit
+from .bursts import add_frame_options, add_transmit_options, gap_samples, transmit
 from .qam_options import add_key, add_scheme, frame_text
 from .report import DONE, Report
 
@@ -33,19 +33,16 @@ Piece = tuple[bytes, bool]
 def register(verbs: options.Commands) -> None:
     parser = options.add_command(verbs, "tx", "send random frames, text or a file", run)
     add_transmit_options(parser)
-    group = parser.add_argument_group("payloads")
-    group.add_argument(
-        "--frames",
-        type=options.whole(1, 2**32),
-        metavar="N",
-        help=f"how many to send: random ones (default: {_USUAL_FRAMES}), or the messages over and over",
+    content = add_frame_options(
+        parser,
+        f"how many to send: random ones (default: {_USUAL_FRAMES}), or the messages over and over",
+        "as many as --frame-symbols hold",
+        "send this; may be repeated",
     )
-    own = group.add_mutually_exclusive_group()
-    own.add_argument(
-        "--message", action="append", metavar="TEXT", help="send this; may be repeated"
+    content.add_argument(
+        "--send", metavar="FILE", help="send this file's bytes; - for standard input"
     )
-    own.add_argument("--send", metavar="FILE", help="send this file's bytes; - for standard input")
-    group.add_argument(
+    parser.add_argument(
         "--frame-symbols",
         type=options.whole(1, burst.MOST_SYMBOLS),
         default=USUAL_SYMBOLS,
@@ -54,7 +51,6 @@ def register(verbs: options.Commands) -> None:
     )
     add_scheme(parser)
     add_key(parser, "hide the modulation with it, in 64-QAM unless --hide-in says 16")
-    options.add_seed(parser)
 
 
 def _read(descriptor: int, size: int) -> Iterator[Piece | None]:
@@ -86,16 +82,15 @@ def _pieces(args: options.Args, size: int, files: contextlib.ExitStack) -> Itera
     if args.message:
         pieces = [
             (data[start : start + size], start + size < len(data))
-            for data in map(os.fsencode, args.message)
+            for data in args.message
             for start in range(0, max(len(data), 1), size)
         ]
-        if args.frames and args.frames < len(pieces):
-            raise InputError(
-                f"the messages take {len(pieces)} frames; raise --frames, or leave it out"
-            )
+        options.check_room_for_messages(args.frames or len(pieces), len(pieces))
         return itertools.islice(itertools.cycle(pieces), args.frames or len(pieces))
+    if (args.bytes or size) > size:
+        raise InputError(f"a frame holds {size} bytes; lower --bytes, or raise --frame-symbols")
     rng = np.random.default_rng(args.seed)
-    return ((rng.bytes(size), False) for _ in range(args.frames or _USUAL_FRAMES))
+    return ((rng.bytes(args.bytes or size), False) for _ in range(args.frames or _USUAL_FRAMES))
 
 
 def run(args: options.Args, report: Report) -> int:
@@ -106,6 +101,7 @@ def run(args: options.Args, report: Report) -> int:
         raise InputError(
             f"{args.frame_symbols} symbols of {scheme} hold no payload; raise --frame-symbols"
         )
+    gap = np.zeros(gap_samples(args), np.complex64)
 
     def bursts(pieces: Iterator[Piece | None]) -> Iterator[Samples]:
         sequence, position = 0, burst.LEAD_SAMPLES
@@ -114,7 +110,7 @@ def run(args: options.Args, report: Report) -> int:
                 yield np.zeros(0, np.complex64)
                 continue
             payload, more = piece
-            samples = burst.modulate(*framer.frame(payload, sequence, more))
+            samples = np.concatenate([burst.modulate(*framer.frame(payload, sequence, more)), gap])
             fields = {"sequence": sequence, "time": round(position / args.rate, 7), "more": more}
             fields = {"type": "frame", "payload": payload.hex()} | fields | vars(scheme)
             report.result(fields, frame_text(fields, payload))

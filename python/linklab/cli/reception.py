@@ -162,7 +162,9 @@ class Reception(Listener):
         words = f", and {self._damaged} that failed" if self._damaged else ""
         if isinstance(self._source, EstimateInput):
             totals["datagrams"] = counts = self._source.counts()
-            words += "; datagrams: " + ", ".join(f"{count} {kind}" for kind, count in counts.items())
+            words += "; datagrams: " + ", ".join(
+                f"{count} {kind}" for kind, count in counts.items()
+            )
         return words, totals
 
     def _report_bins(self, lines: Iterable[Fields]) -> None:

@@ -7,54 +7,45 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..burst import LEAD_SAMPLES
+from ..errors import in_range
 from ..io.datagrams import is_network
 from ..io.formats import Samples
 from ..io.inputs import is_radio
 from ..relay.frames import MOST_BYTES, USUAL_BYTES, Source, check_payload
 from . import options
-from .bursts import add_transmit_options, transmit
+from .bursts import add_frame_options, add_transmit_options, transmit
 from .report import DONE, Report
+
+_USUAL_FRAMES = 100
 
 
 def register(verbs: options.Commands) -> None:
     parser = options.add_command(verbs, "tx", "be the source: send frames of QPSK", run)
     add_transmit_options(parser)
-    parser.add_argument(
-        "--frames", type=options.whole(1, 1e15), default=100, metavar="N", help="default: 100"
+    add_frame_options(
+        parser,
+        f"default: {_USUAL_FRAMES}",
+        f"{USUAL_BYTES}, which with the CRC make the paper's 100 symbols",
+        f"send this, of up to {MOST_BYTES} bytes, in every frame; if repeated, each in turn",
     )
-    content = parser.add_mutually_exclusive_group()
-    content.add_argument(
-        "--bytes",
-        type=options.whole(1, MOST_BYTES),
-        default=USUAL_BYTES,
-        metavar="N",
-        help=f"random bytes in a frame (default {USUAL_BYTES}: with the CRC, the paper's 100 symbols)",
-    )
-    content.add_argument(
-        "--message", metavar="TEXT", help=f"send this, of up to {MOST_BYTES} bytes, in every frame"
-    )
-    parser.add_argument(
-        "--gap",
-        type=options.number(0, 3600),
-        default=0.0,
-        metavar="S",
-        help="more silence after each burst, for a relay that answers late on the same frequency",
-    )
-    options.add_seed(parser)
 
 
 def run(args: options.Args, report: Report) -> int:
-    message = None if args.message is None else check_payload(args.message)
+    messages = [check_payload(message) for message in args.message or ()]
+    size, frames = args.bytes or USUAL_BYTES, args.frames or max(_USUAL_FRAMES, len(messages))
+    in_range("--bytes", size, 1, MOST_BYTES)
+    options.check_room_for_messages(frames, len(messages))
     rng = np.random.default_rng(args.seed)
     # The same options give the same file. On the air, each start must differ from the last.
-    number = zlib.crc32(repr((args.seed, args.bytes, message)).encode())
+    number = zlib.crc32(repr((args.seed, size, messages)).encode())
     live = is_radio(args.output) or is_network(args.output)
     source = Source(args.rate, args.gap, None if live else number)
 
     def bursts() -> Iterator[Samples]:
         position = LEAD_SAMPLES
-        for _ in range(args.frames):
-            payload, time = message or rng.bytes(args.bytes), position / args.rate
+        for count in range(frames):
+            payload = messages[count % len(messages)] if messages else rng.bytes(size)
+            time = position / args.rate
             fields = {"payload": payload.hex(), "time": round(time, 7), "sequence": source.sequence}
             report.result(
                 {"type": "frame", **fields}, f"{time:9.4f} s  #{source.sequence:<5} {payload.hex()}"

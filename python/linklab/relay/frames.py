@@ -23,7 +23,6 @@ TURNAROUND = 256
 """Samples of silence on each side of the relay's turn."""
 
 _FIELDS = struct.Struct(">BIh3x")  # version, run, and the mean source-relay SNR in 0.01 dB
-_LONGEST_GAP = 1 << 25  # samples, which are held in memory
 _NOISES = (1e-10, 1e10)
 _SNR_MEMORY = 64  # frames: the mean of as many Rayleigh fades is good to half a decibel
 
@@ -88,7 +87,7 @@ class Source:
 
     def __init__(self, sample_rate: float, gap_s: float = 0, run: int | None = None) -> None:
         in_range("the sample rate", sample_rate, 1, 1e10)
-        in_range("the gap in seconds", gap_s, 0, _LONGEST_GAP / sample_rate)
+        in_range("the gap in seconds", gap_s, 0, burst.LONGEST_GAP / sample_rate)
         in_range("the run's number", run or 0, 0, 2**32 - 1)
         self.sequence = 0
         self._gap = 2 * TURNAROUND + round(gap_s * sample_rate)
