@@ -19,6 +19,6 @@ templates:
   make: linklab.ambc_frame_text()
 
 documentation: |
-  Turns a frame's PDU, or a status, into one line of text for a QT GUI Message Edit Box. A payload shows as hex, and as text with control characters escaped.
+  Turns a frame's PDU, or a status, into one line of text for a Text View. A payload shows as hex, and as text with control characters escaped.
 
 file_format: 1

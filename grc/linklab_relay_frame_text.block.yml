@@ -22,7 +22,7 @@ templates:
   make: linklab.relay_frame_text()
 
 documentation: |
-  Turns the destination's frames and status, or the relay's status, into text for a QT GUI Message Edit Box.
+  Turns the destination's frames and status, or the relay's status, into text for a Text View.
 
   text: a line for each. A payload shows as text if it is plain text, and else as hex.
   score: how many frames so far came from the source alone, were saved by the relay, or were lost.

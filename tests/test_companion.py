@@ -47,7 +47,8 @@ def place(platform, name, **values):
 def construct(block):
     scope = {"samp_rate": block.parent.evaluate("samp_rate")}
     exec(block.templates.render("imports"), scope)
-    return eval(block.templates.render("make"), scope), scope
+    make = block.templates.render("make").partition("\nself.top_")[0]  # not its place in a window
+    return eval(make, scope), scope
 
 
 def test_every_block_has_a_definition_and_every_definition_a_block():

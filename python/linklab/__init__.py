@@ -42,6 +42,7 @@ from .relay.forwarder import relay_forwarder
 from .relay.monitor import relay_frame_text
 from .relay.receiver import relay_receiver
 from .relay.transmitter import relay_transmitter
+from .text_view import text_view
 
 __all__ = [
     "__version__",
@@ -97,5 +98,6 @@ __all__ = [
     "relay_frame_text",
     "relay_receiver",
     "relay_transmitter",
+    "text_view",
     "viterbi_decoder",
 ]

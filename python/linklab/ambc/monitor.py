@@ -66,7 +66,7 @@ class ambc_monitor(gr.basic_block):
 
 
 class ambc_frame_text(gr.basic_block):
-    """Turns a frame's PDU, or a status, into one line of text for a message box."""
+    """Turns a frame's PDU, or a status, into one line of text for a text_view."""
 
     def __init__(self) -> None:
         gr.basic_block.__init__(self, "ambc_frame_text", None, None)

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Messages as lines of text in a flowgraph's window.
+
+GNU Radio's Message Edit Box changes its widget from the scheduler's thread, which now and then
+crashes Qt. Here the window's own thread fetches the lines.
+"""
+
+import math
+from collections import deque
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .errors import InputError, in_range
+from .messages import message_fields
+from .text import payload_glimpse, printable
+
+_KEPT_LINES, _LONGEST_LINE, _REFRESH_MS = 1000, 400, 100
+
+
+def _line(message: Any) -> str:
+    if pmt.is_symbol(message):
+        return str(pmt.symbol_to_string(message))
+    fields = message_fields(message)
+    if not isinstance(payload := fields.get("payload"), bytes):
+        return str(fields or message)
+    forms = {"time": "{:9.4f} s", "user": "user {}", "sequence": "#{:<5}", "snr_db": "{:4.1f} dB"}
+    known = [form.format(fields[key]) for key, form in forms.items() if key in fields]
+    return "  ".join([*known, payload_glimpse(payload)])
+
+
+class text_view(gr.basic_block):
+    """Text, or frames, on `in`. widget() shows the latest `lines`; with several, it scrolls back."""
+
+    def __init__(self, label: str = "", lines: int = 1, placeholder: str = "none yet") -> None:
+        in_range("the number of lines", lines, 1, 50)
+        gr.basic_block.__init__(self, "text_view", None, None)
+        self._label, self._lines, self._placeholder = label, lines, placeholder
+        self._waiting: deque[str] = deque(maxlen=1 if lines == 1 else _KEPT_LINES)
+        self._widget: Any = None
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.handle)
+
+    def handle(self, message: Any) -> None:
+        try:
+            line = _line(message)
+        except (ValueError, TypeError) as error:
+            line = f"a message that cannot be shown: {error}"
+        self._waiting.append(printable(line[:_LONGEST_LINE]))
+
+    def widget(self) -> Any:
+        """Call it from the window's thread."""
+        if self._widget is None:
+            self._widget = self._make_widget()
+        return self._widget
+
+    def _make_widget(self) -> Any:
+        from PyQt5 import Qt
+
+        if Qt.QApplication.instance() is None:
+            raise InputError("a text view needs a window; set Generate Options to QT GUI")
+        text = Qt.QPlainTextEdit(
+            readOnly=True,
+            placeholderText=self._placeholder,
+            maximumBlockCount=self._waiting.maxlen,
+            lineWrapMode=Qt.QPlainTextEdit.NoWrap,
+            horizontalScrollBarPolicy=Qt.Qt.ScrollBarAlwaysOff,
+            font=Qt.QFontDatabase.systemFont(Qt.QFontDatabase.FixedFont),
+        )
+        margins = 2 * (text.frameWidth() + text.document().documentMargin() + 1)
+        line = math.ceil(Qt.QFontMetricsF(text.font()).height())
+        text.setFixedHeight(self._lines * line + math.ceil(margins))
+        group = Qt.QGroupBox(self._label.replace("&", "&&"))
+        group.setSizePolicy(Qt.QSizePolicy.Preferred, Qt.QSizePolicy.Fixed)
+        Qt.QVBoxLayout(group).addWidget(text)
+
+        def refresh() -> None:
+            if lines := [self._waiting.popleft() for _ in range(len(self._waiting))]:
+                text.appendPlainText("\n".join(lines))
+
+        Qt.QTimer(group, timeout=refresh).start(_REFRESH_MS)
+        return group
