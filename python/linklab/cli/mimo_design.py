@@ -25,7 +25,12 @@ def register(verbs: options.Commands) -> None:
     mimo_options.add_size(parser)
     mimo_options.add_own_design(parser)
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the users' and the joint symbols"
+        "--plot",
+        type=Path,
+        nargs="?",
+        const=Path("constellation.png"),
+        metavar="FILE",
+        help="draw the users' and the joint symbols (with no FILE, in constellation.png)",
     )
 
     parser = options.add_command(
@@ -71,6 +76,7 @@ def run_constellation(args: options.Args, report: Report) -> int:
         _report(report, title, design)
     if args.plot:
         plot_constellations(titled, args.plot)
+        report.note(f"Drew {args.plot}.")
     return DONE
 
 

@@ -23,7 +23,7 @@ def register(verbs: options.Commands) -> None:
         type=Path,
         nargs="?",
         const=Path("regions.png"),
-        required=True,
+        default=Path("regions.png"),
         metavar="FILE",
         help="the picture (default: regions.png)",
     )
