@@ -12,7 +12,7 @@ namespace gr::linklab::ambc {
 namespace {
 
 // A payload is given out only at these odds, in nats, against everything else that could have been
-// sent: 4900 to 1. Wrong payloads come more often than the odds alone would say, since gain and
+// sent: 4900 to 1. Wrong payloads come about 1.4 times as often as the odds say, since gain and
 // timing are estimated; docs/figures.md has the rate.
 constexpr double kLeastOdds = 8.5;
 // A message that passes the CRC by chance is best exposed by finding the true one further down the
