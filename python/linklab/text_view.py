@@ -17,6 +17,7 @@ from .messages import message_fields
 from .text import payload_glimpse, printable
 
 _KEPT_LINES, _LONGEST_LINE, _REFRESH_MS = 1000, 400, 100
+_MARGIN_PIXELS = 5  # Qt's own round a document, and one to spare
 
 
 def _line(message: Any) -> str:
@@ -37,7 +38,8 @@ class text_view(gr.basic_block):
         in_range("the number of lines", lines, 1, 50)
         gr.basic_block.__init__(self, "text_view", None, None)
         self._label, self._lines, self._placeholder = label, lines, placeholder
-        self._waiting: deque[str] = deque(maxlen=1 if lines == 1 else _KEPT_LINES)
+        self._kept = 1 if lines == 1 else _KEPT_LINES
+        self._waiting: deque[str] = deque(maxlen=self._kept)
         self._widget: Any = None
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self.handle)
@@ -56,28 +58,31 @@ class text_view(gr.basic_block):
         return self._widget
 
     def _make_widget(self) -> Any:
-        from PyQt5 import Qt
+        from PyQt5 import QtCore, QtGui, QtWidgets
 
-        if Qt.QApplication.instance() is None:
+        if QtWidgets.QApplication.instance() is None:
             raise InputError("a text view needs a window; set Generate Options to QT GUI")
-        text = Qt.QPlainTextEdit(
-            readOnly=True,
-            placeholderText=self._placeholder,
-            maximumBlockCount=self._waiting.maxlen,
-            lineWrapMode=Qt.QPlainTextEdit.NoWrap,
-            horizontalScrollBarPolicy=Qt.Qt.ScrollBarAlwaysOff,
-            font=Qt.QFontDatabase.systemFont(Qt.QFontDatabase.FixedFont),
+        text = QtWidgets.QPlainTextEdit()
+        text.setReadOnly(True)
+        text.setPlaceholderText(self._placeholder)
+        text.setMaximumBlockCount(self._kept)
+        text.setLineWrapMode(text.LineWrapMode.NoWrap)
+        text.setHorizontalScrollBarPolicy(QtCore.Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        text.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.SystemFont.FixedFont))
+        line = math.ceil(QtGui.QFontMetricsF(text.font()).height())
+        text.setFixedHeight(self._lines * line + 2 * (text.frameWidth() + _MARGIN_PIXELS))
+        group, policy = (
+            QtWidgets.QGroupBox(self._label.replace("&", "&&")),
+            QtWidgets.QSizePolicy.Policy,
         )
-        margins = 2 * (text.frameWidth() + text.document().documentMargin() + 1)
-        line = math.ceil(Qt.QFontMetricsF(text.font()).height())
-        text.setFixedHeight(self._lines * line + math.ceil(margins))
-        group = Qt.QGroupBox(self._label.replace("&", "&&"))
-        group.setSizePolicy(Qt.QSizePolicy.Preferred, Qt.QSizePolicy.Fixed)
-        Qt.QVBoxLayout(group).addWidget(text)
+        group.setSizePolicy(policy.Preferred, policy.Fixed)
+        QtWidgets.QVBoxLayout(group).addWidget(text)
 
         def refresh() -> None:
             if lines := [self._waiting.popleft() for _ in range(len(self._waiting))]:
                 text.appendPlainText("\n".join(lines))
 
-        Qt.QTimer(group, timeout=refresh).start(_REFRESH_MS)
+        timer = QtCore.QTimer(group)
+        timer.timeout.connect(refresh)
+        timer.start(_REFRESH_MS)
         return group
