@@ -11,15 +11,19 @@ namespace {
 // In subcarriers, at the band's edge: 0.02 leaks 29 dB down into the neighbours.
 constexpr double kBlurLimit = 0.02;
 constexpr double kRetuneHz = 25;
-constexpr int kRampBlock = 32;
+constexpr int kRampBlock = 32, kCacheLine = 64 / sizeof(cf);
 
-/// out[i] = in[i] * first * step^i
+/// out[i] = in[i] * first * step^i. Meanwhile twice as many samples, from `ahead` on, are brought
+/// into the cache: waiting for a window's samples otherwise costs half as much as its transform.
 LINKLAB_VECTORISED void rotate(const cf* __restrict in, int count, cd first,
-                               const cf* __restrict ramp, cd block_step, cf* __restrict out)
+                               const cf* __restrict ramp, cd block_step, cf* __restrict out,
+                               const cf* ahead)
 {
     for (int done = 0; done < count; done += kRampBlock, first *= block_step) {
         const cf base(first);
         const int length = std::min(kRampBlock, count - done);
+        for (int i = 0; ahead && i < 2 * length; i += kCacheLine)
+            __builtin_prefetch(ahead + 2 * done + i, 0, 2);
         for (int i = 0; i < length; ++i)
             out[done + i] = in[done + i] * (ramp[i] * base);
     }
@@ -101,7 +105,7 @@ double OfdmDemodulator::lead(const Cell& cell) const
     return (prefix + d_fade) / 2;
 }
 
-const cf* OfdmDemodulator::run(const cf* window, double early, double carrier_turns)
+const cf* OfdmDemodulator::run(const cf* window, double early, double carrier_turns, const cf* next)
 {
     volk_32fc_x2_multiply_32fc(d_forward->in(), window, d_mixer.data(), d_mixer.size());
     d_forward->run();
@@ -123,8 +127,9 @@ const cf* OfdmDemodulator::run(const cf* window, double early, double carrier_tu
         for (int i = 0; i < filled; ++i)
             ramp[filled + i] = ramp[i] * cf(step);
     rotate(bins + size - d_half, d_half, turn(-d_half * slope - carrier_turns), ramp, step,
-           &d_grid[0]);
-    rotate(bins + 1, d_half, turn(slope - carrier_turns), ramp, step, &d_grid[d_half]);
+           &d_grid[0], next);
+    rotate(bins + 1, d_half, turn(slope - carrier_turns), ramp, step, &d_grid[d_half],
+           next ? next + 2 * d_half : nullptr);
     return d_grid.data();
 }
 

@@ -29,7 +29,8 @@ public:
     /// Returns 12 * n_rb subcarriers, lowest first and without the one at the carrier.
     /// `early` is the samples from `window` to the body; `carrier_turns` is the carrier's phase in
     /// the middle of the window.
-    const cf* run(const cf* window, double early, double carrier_turns);
+    /// `next`, if given, is where the next window will be, with two windows of samples from there.
+    const cf* run(const cf* window, double early, double carrier_turns, const cf* next = nullptr);
 
 private:
     void plan_direct();

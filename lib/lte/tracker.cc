@@ -52,14 +52,24 @@ struct Tracker::State {
         place_window();
     }
 
-    void measure(const cf* samples, const Sink& sink)
+    /// About where the next step's window lies, or null if that is not well within the `count`.
+    const cf* next_window(const cf* samples, int64_t count) const
+    {
+        const double apart_s = steps[(index + 1) % steps.size()].body_s - steps[index].body_s;
+        const auto apart = static_cast<int64_t>((apart_s + kHalfFrameS * (apart_s < 0)) * rate);
+        return apart + 2 * static_cast<int64_t>(ofdm.window_length()) <= count ? samples + apart
+                                                                               : nullptr;
+    }
+
+    void measure(const cf* samples, int64_t count, const Sink& sink)
     {
         Step& step = steps[index];
         const Cell& cell = loops.cell();
         const auto start = static_cast<double>(window - origin);
         const double middle = start + ofdm.window_length() / 2.0 - half_start;
         const cf* grid =
-            ofdm.run(samples, body - start, carrier_turns + cell.cfo_hz * middle / rate);
+            ofdm.run(samples, body - start, carrier_turns + cell.cfo_hz * middle / rate,
+                     next_window(samples, count));
         if (!std::isfinite(power(grid[0]))) // one NaN spoils every subcarrier
             return;
         if (step.ports == 0)
@@ -128,14 +138,14 @@ size_t Tracker::process(const cf* samples, size_t count, const Sink& sink)
             const int64_t stop = s.window + static_cast<int64_t>(s.ofdm.window_length());
             used = std::min(stop, end);
             if (carried == 0 && stop <= end) {
-                s.measure(samples + (s.window - first), sink);
+                s.measure(samples + (s.window - first), end - s.window, sink);
             }
             else {
                 s.carried.insert(s.carried.end(), samples + (s.window + carried - first),
                                  samples + (used - first));
                 if (stop > end)
                     break;
-                s.measure(s.carried.data(), sink);
+                s.measure(s.carried.data(), 0, sink);
                 s.carried.clear();
             }
         }
