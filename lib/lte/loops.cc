@@ -139,13 +139,12 @@ double Loops::steer_carrier_and_clock()
     volk_32fc_x2_multiply_conjugate_32fc(d_change.data(), d_now.sum.data(), d_before.sum.data(),
                                          d_change.size());
     const size_t lag = std::min(kClockLag, d_pilots / 2);
-    cd common, slope;
-    for (const cf value : d_change)
-        common += value;
+    const cd common = correlate(d_now.sum.data(), d_before.sum.data(), d_change.size());
+    cd slope;
     const auto shrink =
         static_cast<float>(1 / (std::abs(common) + 1e-36)); // squares must fit a float
-    for (cf& value : d_change)
-        value *= shrink;
+    auto* parts = reinterpret_cast<float*>(d_change.data());
+    volk_32f_s32f_multiply_32f(parts, parts, shrink, 2 * d_change.size());
     for (size_t comb = 0; comb < d_change.size(); comb += d_pilots)
         slope += correlate(&d_change[comb + lag], &d_change[comb], d_pilots - lag);
 

@@ -138,8 +138,7 @@ LINKLAB_VECTORISED void take_pilots(const cf* __restrict grid, int offset,
 {
     const size_t count = conjugates.size();
     for (size_t m = 0; m < count; ++m)
-        estimates[m] = grid[6 * m + offset];
-    volk_32fc_x2_multiply_32fc(estimates, estimates, conjugates.data(), count);
+        estimates[m] = grid[6 * m + offset] * conjugates[m];
 }
 
 LINKLAB_VECTORISED cd correlate(const cf* a, const cf* b, size_t count)
