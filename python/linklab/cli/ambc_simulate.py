@@ -216,8 +216,8 @@ def run_simulate(args: options.Args, report: Report) -> int:
         payloads = [rng.bytes(PAYLOAD_BYTES) for _ in range(args.frames or 1)]
     else:
         parts = _payloads(args.message)
-        options.check_room_for_messages(args.frames or len(parts), len(parts))
-        payloads = [parts[index % len(parts)] for index in range(args.frames or len(parts))]
+        frames = options.frames_for_text(args.frames, len(parts))
+        payloads = [parts[index % len(parts)] for index in range(frames)]
     scene = _scene(args, payloads, report)
 
     def announce() -> None:

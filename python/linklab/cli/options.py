@@ -195,6 +195,8 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=whole(0, 2**64), default=1, metavar="N", help="default: 1")
 
 
-def check_room_for_messages(frames: int, needed: int) -> None:
-    if frames < needed:
+def frames_for_text(asked: int | None, needed: int) -> int:
+    """How many frames to send: those `asked` for, if they hold the text, or else just enough."""
+    if asked and asked < needed:
         raise InputError(f"the text needs {needed} frames; raise --frames, or leave it out")
+    return asked or needed

@@ -85,8 +85,8 @@ def _pieces(args: options.Args, size: int, files: contextlib.ExitStack) -> Itera
             for data in args.message
             for start in range(0, max(len(data), 1), size)
         ]
-        options.check_room_for_messages(args.frames or len(pieces), len(pieces))
-        return itertools.islice(itertools.cycle(pieces), args.frames or len(pieces))
+        frames = options.frames_for_text(args.frames, len(pieces))
+        return itertools.islice(itertools.cycle(pieces), frames)
     if (args.bytes or size) > size:
         raise InputError(f"a frame holds {size} bytes; lower --bytes, or raise --frame-symbols")
     rng = np.random.default_rng(args.seed)

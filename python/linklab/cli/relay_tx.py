@@ -32,9 +32,11 @@ def register(verbs: options.Commands) -> None:
 
 def run(args: options.Args, report: Report) -> int:
     messages = [check_payload(message) for message in args.message or ()]
-    size, frames = args.bytes or USUAL_BYTES, args.frames or max(_USUAL_FRAMES, len(messages))
+    size = args.bytes or USUAL_BYTES
     in_range("--bytes", size, 1, MOST_BYTES)
-    options.check_room_for_messages(frames, len(messages))
+    frames = options.frames_for_text(
+        args.frames or max(_USUAL_FRAMES, len(messages)), len(messages)
+    )
     rng = np.random.default_rng(args.seed)
     # The same options give the same file. On the air, each start must differ from the last.
     number = zlib.crc32(repr((args.seed, size, messages)).encode())

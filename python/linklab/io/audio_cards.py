@@ -124,7 +124,7 @@ class CardSink(gr.hier_block2):
 
     layout = RAW_FORMATS["cs16"]
     lost = gaps = 0
-    marks_gaps = waiting = False
+    marks_gaps = False
 
     def __init__(self, name: str, rate: float) -> None:
         super().__init__(

@@ -37,7 +37,7 @@ class RadioSink(gr.hier_block2):
 
     layout = RAW_FORMATS["cf32"]
     lost = gaps = 0
-    marks_gaps = waiting = False
+    marks_gaps = False
 
     def __init__(self, name: str, rate: float, channels: int, tuning: Tuning) -> None:
         if not tuning.freq:

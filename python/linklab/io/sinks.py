@@ -29,8 +29,6 @@ class Sink(Protocol):
     lost: int
     gaps: int
     marks_gaps: bool
-    waiting: bool
-    """Whether it is held up because nobody receives."""
 
     @property
     def written(self) -> int: ...
@@ -48,7 +46,7 @@ class Sink(Protocol):
 class RawSink(GuardedBlock):
     """Hands its samples to `_write`, and counts the gaps that their time stamps show."""
 
-    marks_gaps = waiting = False
+    marks_gaps = False
 
     def __init__(self, name: str, layout: SampleFormat, rate: float, channels: int) -> None:
         super().__init__("linklab_sink", [item_type(channels)], None)
@@ -98,6 +96,7 @@ class NetworkSink(RawSink):
         most = _ZMQ_MESSAGE_BYTES if self._sender.paced else _DATAGRAM_BYTES
         self._message_bytes = max(1, most // self._item_bytes) * self._item_bytes
         self._due = -math.inf
+        self.waiting = False
         self.on_waiting: Callable[[], None] = lambda: None
         """Called, from any thread, when it starts to wait."""
 
