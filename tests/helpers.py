@@ -81,6 +81,13 @@ def linklab_command(*args, code=0, data=None, **popen):
     return finish(start(*args, **popen), code, data)
 
 
+def next_note(process):
+    """Its next line on standard error. GNU Radio logs when it retries a buffer; that is not ours."""
+    while (line := process.stderr.readline()).startswith(b"gr::vmcircbuf"):
+        pass
+    return line
+
+
 def wait_until(condition):
     deadline = time.monotonic() + PATIENCE_S
     while not condition():

@@ -23,6 +23,7 @@ from helpers import (
     free_port,
     isolated,
     linklab_command,
+    next_note,
     noise,
     start,
     wait_until,
@@ -126,7 +127,7 @@ def test_gnu_radios_pull_source_gets_every_sample_though_it_comes_late(channels)
     samples, address = columns(100_000, channels), endpoint()
     samples.tofile("a.cf32")
     process = start("record", "a.cf32", f"zmq:{address}", *RATE, "--channels", channels, bufsize=0)
-    assert b"Waiting for a peer" in process.stderr.readline()
+    assert b"Waiting for a peer" in next_note(process)
     graph, sink = gr.top_block(), blocks.vector_sink_c(channels)
     graph.connect(
         zeromq.pull_source(8, channels, address), blocks.head(8 * channels, len(samples)), sink
@@ -158,7 +159,7 @@ def test_ctrl_c_ends_a_sender_that_is_held_up(peer_comes):
     address = endpoint()
     columns(2_000_000, 1).tofile("a.cf32")
     process = start("record", "a.cf32", f"zmq:{address}", *RATE, bufsize=0)
-    assert b"Waiting for a peer" in process.stderr.readline()
+    assert b"Waiting for a peer" in next_note(process)
     with zmq.Context() as context, context.socket(zmq.PULL) as peer:
         if peer_comes:
             peer.rcvhwm, peer.rcvbuf = 1, 1 << 16
@@ -182,7 +183,7 @@ def test_a_sender_whose_peer_has_left_says_so():
             "record", "-", f"zmq:{address}", *RATE, "--format", "cf32", stdin=zeros, bufsize=0
         )
         assert peer.poll(1000 * PATIENCE_S)
-    assert b"Waiting for a peer" in process.stderr.readline()
+    assert b"Waiting for a peer" in next_note(process)
     process.terminate()
     finish(process)
 

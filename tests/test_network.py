@@ -13,7 +13,7 @@ from gnuradio.linklab.ambc import Decoder
 from gnuradio.linklab.io.formats import RAW_FORMATS
 from gnuradio.linklab.lte import wire
 from gnuradio.linklab.lte.sessions import AuthorsPacker, Packer, Unpacker
-from helpers import HELLO, finish, free_port, linklab_command, start
+from helpers import HELLO, finish, free_port, linklab_command, next_note, start
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -22,7 +22,7 @@ RATE = ("--rate", "1.92e6")
 
 def listen(address, *more):
     process = start("ambc", "rx", address, "--json", *more, bufsize=0)
-    assert b"listening" in process.stderr.readline()
+    assert b"listening" in next_note(process)
     return process
 
 
@@ -185,6 +185,6 @@ def test_a_sender_with_no_receiver_says_so_and_can_be_stopped(scene):
     process = start(
         "lte", "track", scene, f"zmq:{free_port(socket.SOCK_STREAM)}", *RATE, "--json", bufsize=0
     )
-    assert b"waiting for a receiver" in process.stderr.readline()
+    assert b"waiting for a receiver" in next_note(process)
     process.send_signal(signal.SIGTERM)
     assert finish(process).summary["datagrams"] == 0
